@@ -1,6 +1,6 @@
 """Why the board last restarted, and how often in a row it did so unasked."""
 
-from taualpha_logger.board import RESET_WATCHDOG, Board
+from taualpha_logger.board import RESET_SOFTWARE, RESET_WATCHDOG, Board
 from taualpha_logger.notes import Notes
 from taualpha_logger.settings import RESTARTS_FILE
 
@@ -15,7 +15,8 @@ class Restarts:
         self._board = board
         self.notes = Notes(board.flash, RESTARTS_FILE)
         self.reason = self.notes.text("reason")
-        self.cause = board.reset_cause()
+        # An RP2 restarts itself through its watchdog, so only our own note tells them apart.
+        self.cause = RESET_SOFTWARE if self.reason else board.reset_cause()
         if self.cause == RESET_WATCHDOG:
             self.notes.add("watchdog_resets", 1)
             self.notes.add("failures", 1)

@@ -2,7 +2,9 @@
 
 import json
 import os
+import select
 import subprocess
+import threading
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -13,6 +15,13 @@ from taualpha_sim.rig.runtime import find_runtime
 
 STAND_INS = Path(__file__).with_name("stand_ins")
 ROOT = Path(__file__).parents[2]
+_BOOT = """
+import machine, os, pretend
+pretend.to_be("rp2", folder={folder!r})
+machine.cause = getattr(machine, {cause!r})
+machine.reset = lambda: os.system("kill -9 $PPID")  # sys.exit would only reach the prompt
+import main
+"""
 
 
 def _command():
@@ -67,3 +76,80 @@ def prompt(folder, setup=None):
         finally:
             process.kill()
             process.wait()
+
+
+class PoweredPico:
+    """A board that runs the `main.py` of a folder: Ctrl-C on its `port` interrupts it, and
+    `machine.reset()` starts it again. `console` is all that it has printed."""
+
+    def __init__(self, folder):
+        self.console = b""
+        self._folder = folder
+        self._command = [*_command(), "-i", "-c"]
+        self._environment = _environment(STAND_INS)
+        self._printed = threading.Condition()
+        self._powered = True
+
+    @contextmanager
+    def plugged_in(self):
+        with raw_terminal() as (usb, self.port):
+            thread = threading.Thread(target=self._run, args=[usb])
+            thread.start()
+            try:
+                yield self
+            finally:
+                self._powered = False
+                thread.join()
+
+    def wait_for(self, text, times=1):
+        with self._printed:
+            found = self._printed.wait_for(lambda: self.console.count(text) >= times, 60)
+        assert found, self.console.decode(errors="replace")
+
+    def _run(self, usb):
+        cause = "PWRON_RESET"
+        while self._powered:
+            with raw_terminal() as (line, terminal):
+                process = self._boot(terminal, cause)
+                self._relay(usb, line, process)
+                process.kill()
+                process.wait()
+            cause = "WDT_RESET"  # An RP2 knows no other.
+
+    def _boot(self, terminal, cause):
+        import termios
+
+        with open(terminal, "r+b", buffering=0, opener=_open_apart) as stream:
+            modes = termios.tcgetattr(stream)
+            modes[3] |= termios.ISIG
+            termios.tcsetattr(stream, termios.TCSANOW, modes)
+        # A new session takes the first terminal that it opens as its own, and so gets its Ctrl-C.
+        shell = ["sh", "-c", 'exec "$@" <>"$0" >&0 2>&0', terminal]
+        script = _BOOT.format(folder=str(self._folder), cause=cause)
+        return subprocess.Popen(
+            [*shell, *self._command, script],
+            cwd=self._folder,
+            env=self._environment,
+            start_new_session=True,
+        )
+
+    def _relay(self, usb, line, process):
+        """The unix port drops what is typed before its first prompt; a board keeps it."""
+        typed, start = b"", len(self.console)
+        while self._powered and process.poll() is None:
+            ready = select.select([usb, line], [], [], 0.02)[0]
+            if line in ready:
+                printed = os.read(line, 4096)
+                os.write(usb, printed)
+                with self._printed:
+                    self.console += printed
+                    self._printed.notify_all()
+            if usb in ready:
+                typed += os.read(usb, 4096)
+            at_prompt = self.console.find(b">>> ", start) >= 0
+            sent = len(typed) if at_prompt else typed.find(b"\x03") + 1
+            typed = typed[os.write(line, typed[:sent]) :]
+
+
+def _open_apart(path, flags):
+    return os.open(path, flags | os.O_NOCTTY)

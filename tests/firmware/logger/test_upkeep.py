@@ -143,6 +143,7 @@ def test_a_hang_restarts_it_and_repeated_ones_lead_to_safe_mode_and_out_again(co
         rig.run_for(4800)
         rig.drain()
     assert (loggers.status(rig)["safe_mode"], len(rig.observed.resets)) == (0, 5)
+    assert loggers.status(rig)["watchdog_resets"] == 0
     assert None not in loggers.rows(rig)[-1][1]
     assert companion.frames() == rig.observed.frames
 

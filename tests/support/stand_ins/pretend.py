@@ -38,10 +38,13 @@ def file_system(blocks):
     return vfs.VfsLfs2(memory)
 
 
-def to_be(platform, blocks=212):
-    """212 blocks are a Pico W's 848 KiB. Modules still load from the folders they came from."""
+def to_be(platform, blocks=212, folder=None):
+    """212 blocks are a Pico W's 848 KiB; a folder in their place outlasts a restart.
+
+    Modules still load from the folders they came from.
+    """
     vfs.umount("/")
     vfs.mount(vfs.VfsPosix("/"), "/host")
-    vfs.mount(file_system(blocks), "/")
+    vfs.mount(vfs.VfsPosix(folder) if folder else file_system(blocks), "/")
     sys.path[:] = [""] + ["/host" + path if path.startswith("/") else path for path in sys.path]
     sys.modules["sys"] = _System(platform)

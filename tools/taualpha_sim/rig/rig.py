@@ -272,7 +272,8 @@ class Rig:
             self._process.end()
             self._process = None
             self.observed.resets.append(cause)
-        self._reset_cause = cause
+        # Like an RP2, which restarts itself through its watchdog.
+        self._reset_cause = board.RESET_WATCHDOG if cause == board.RESET_SOFTWARE else cause
 
     def _answer(
         self, operation: int, channel: int, argument: int, data: bytes

@@ -5,12 +5,12 @@ import time
 
 import pytest
 
-from support.prompt import prompt, raw_terminal
+from support.prompt import PoweredPico, prompt, raw_terminal
 from taualpha.link.certificates import Certificates
 from taualpha.usecases.loggers import firmware_image, usb
 from taualpha.usecases.loggers.usb import UsbBoard
 from taualpha_core import records
-from taualpha_core.bodies import decode_minutes
+from taualpha_core.bodies import decode_json, decode_minutes, decode_status
 from taualpha_logger.drivers.civil import unix_time
 
 PLACE = ("--latitude", 47.05, "--longitude", 15.44, "--tilt", 35, "--azimuth", 180)
@@ -99,6 +99,34 @@ def test_a_pico_from_deploy_through_main_to_offload(taualpha, home_path, tmp_pat
     kept = [records.decode_record(frame) for frame, _ in records.split_frames(output.read_bytes())]
     minutes = [decode_minutes(each.body) for each in kept if each.kind == records.MINUTES]
     assert {value for each in minutes for value in each.values[0]} - {None} == {9970}
+
+
+def test_a_running_logger_stops_for_an_offload_and_goes_on_after_its_reset(taualpha, tmp_path):
+    flash = tmp_path / "flash"
+    rain = {"name": "rain", "driver": "pulse", "role": "rain", "pin": 6, "per_pulse": 1}
+    station = {"name": "n", "site": {"latitude_deg": 47, "longitude_deg": 15}, "sensors": [rain]}
+    station |= {"sample_interval_s": 1, "mean_interval_s": 1, "batch_s": 86400}
+    files = {"main.py": firmware_image.main_script(), "station.json": json.dumps(station).encode()}
+    for name, data in (files | dict(firmware_image.modules(6, False))).items():
+        (flash / name).parent.mkdir(parents=True, exist_ok=True)
+        (flash / name).write_bytes(data)
+    with PoweredPico(flash).plugged_in() as pico:
+        for starts in (1, 2):
+            pico.wait_for(b'"started"', starts)
+            time.sleep(2.2)  # so that an interval has ended, in a batch that is still open
+            offload = ("logger", "offload", "--port", pico.port, "--no-import")
+            done = taualpha(*offload, "--output", tmp_path / f"{starts}.records")
+            assert done.status == 0, done.err
+    frames = records.split_frames((tmp_path / "2.records").read_bytes())
+    kept = [records.decode_record(frame) for frame, _ in frames]
+    assert [each.sequence for each in kept] == list(range(len(kept)))
+    assert {each.stamp.boot for each in kept if each.kind == records.MINUTES} == {1, 2}
+    assert [decode_json(each.body) for each in kept if each.kind == records.EVENT] == [
+        {"event": "started", "cause": "power"},
+        {"event": "started", "cause": "soft", "reason": "offloaded"},
+    ]
+    statuses = [decode_status(each.body) for each in kept if each.kind == records.STATUS]
+    assert [status["watchdog_resets"] for status in statuses] == [0, 0]
 
 
 @pytest.mark.parametrize(
