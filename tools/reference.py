@@ -3,7 +3,6 @@
 Each page's own text stays; all below its marker line is replaced.
 """
 
-import inspect
 from collections.abc import Iterator
 from enum import Enum
 from pathlib import Path
@@ -50,7 +49,7 @@ def _commands(command: Any, name: str = "taualpha") -> Iterator[str]:
     yield from (f"\n## {name}\n", " ".join(command.help.split()))
     if own:
         yield from ("", _row("Argument", "Meaning"), "|---|---|")
-        hints = get_type_hints(inspect.unwrap(command.callback))
+        hints = get_type_hints(command.callback)
         yield from (_row(f"`{_usage(p, hints[p.name])}`", _meaning(p)) for p in own)
     if common:
         yield f"\nAlso {', '.join(common)}."

@@ -5,42 +5,61 @@ import json
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Annotated, Any
 
+import typer
 from rich.console import Console
-from rich.progress import Progress
 
+from taualpha.cli.options.groups import Group
 from taualpha.estimate import Estimate
-from taualpha.reports.document import Document
-from taualpha.reports.terminal import print_document
+
+if TYPE_CHECKING:
+    from taualpha.reports.document import Document
 
 
-def emit(
-    payload: Mapping[str, Any],
-    document: Document,
-    as_json: bool,
-    report: Path | None = None,
-    plot: Path | None = None,
-) -> None:
-    """Write the files that were asked for, then print the JSON or the summary."""
-    if report is not None:
-        from taualpha.reports.html import write_report
+@dataclass(frozen=True)
+class Output:
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print one JSON object and nothing else.")
+    ] = False
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE.html", help="Also write a self-contained report.")
+    ] = None
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also write the plots, as .png, .svg or .pdf."),
+    ] = None
 
-        write_report(document, report)
-    if plot is not None:
-        from taualpha.reports.plots import write_plots
+    def emit(self, payload: Mapping[str, Any], document: "Document") -> None:
+        """Write the files that were asked for, then print the JSON or the summary."""
+        if self.report is not None:
+            from taualpha.reports.html import write_report
 
-        write_plots(document.charts, plot)
-    if as_json:
-        print(json.dumps(_plain(payload), allow_nan=False))
-    else:
-        print_document(document, Console(highlight=False))
+            write_report(document, self.report)
+        if self.plot is not None:
+            from taualpha.reports.plots import write_plots
+
+            write_plots(document.charts, self.plot)
+        if self.as_json:
+            print(json.dumps(_plain(payload), allow_nan=False))
+        else:
+            from taualpha.reports.terminal import print_document
+
+            print_document(document, Console(highlight=False))
+
+
+JsonOutput = Annotated[Output, Group(Output, "as_json")]
+ReportOutput = Annotated[Output, Group(Output, "as_json", "report")]
+FullOutput = Annotated[Output, Group(Output)]
 
 
 @contextmanager
 def progress(label: str) -> Iterator[Callable[[float], None]]:
     """Show a bar on a terminal's standard error; the callback takes the share done, 0 to 1."""
+    from rich.progress import Progress
+
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task(label, total=1.0)

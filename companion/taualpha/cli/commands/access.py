@@ -6,7 +6,9 @@ from typing import Annotated
 
 import typer
 
-from taualpha.cli.options import HomeOption, JsonOption
+from taualpha.cli.options.groups import with_groups
+from taualpha.cli.options.home import OpenHome
+from taualpha.cli.output import JsonOutput
 
 _Name = Annotated[str, typer.Argument(metavar="NAME", help="Small letters, digits, - and _.")]
 
@@ -16,32 +18,31 @@ access = typer.Typer(
 
 
 @access.command("list")
-def list_access(as_json: JsonOption = False, home: HomeOption = None) -> None:
+@with_groups
+def list_access(output: JsonOutput, home: OpenHome) -> None:
     """Show who has access. No secret is shown."""
-    from taualpha.cli.output import emit
     from taualpha.link.logins import Logins
     from taualpha.reports.documents.upkeep import access_document
-    from taualpha.settings.home import open_home
     from taualpha.usecases.access import list_admitted
 
-    place = open_home(home)
-    admitted, has_password = list_admitted(place), Logins(place.secrets_path).has_password
+    admitted, has_password = list_admitted(home), Logins(home.secrets_path).has_password
     payload = {"password_set": has_password, "admitted": [vars(each) for each in admitted]}
-    emit(payload, access_document(admitted, has_password), as_json)
+    output.emit(payload, access_document(admitted, has_password))
 
 
 @access.command()
+@with_groups
 def password(
     remove: Annotated[
         bool, typer.Option("--remove", help="Ask for no login on this computer any more.")
     ] = False,
-    home: HomeOption = None,
+    *,
+    home: OpenHome,
 ) -> None:
     """Set the app's password, from the keyboard or standard input, and log everybody out."""
     from taualpha.link.logins import Logins
-    from taualpha.settings.home import open_home
 
-    logins = Logins(open_home(home).secrets_path)
+    logins = Logins(home.secrets_path)
     if remove:
         logins.remove_password()
         print("The app has no password now, so it serves this computer only.")
@@ -54,48 +55,51 @@ def password(
 
 
 @access.command()
-def token(name: _Name, home: HomeOption = None) -> None:
+@with_groups
+def token(name: _Name, home: OpenHome) -> None:
     """Print a new token for the API. It is shown only this once."""
     from taualpha.link.logins import Logins
-    from taualpha.settings.home import open_home
 
-    print(Logins(open_home(home).secrets_path).issue_token(name))
+    print(Logins(home.secrets_path).issue_token(name))
 
 
 @access.command()
-def reader(name: _Name, home: HomeOption = None) -> None:
+@with_groups
+def reader(name: _Name, home: OpenHome) -> None:
     """Print a new MQTT password for a control system, which can read the results only."""
     from taualpha.link.accounts import Accounts
-    from taualpha.settings.home import open_home
 
-    print(Accounts(open_home(home).secrets_path).issue(name, "reader"))
+    print(Accounts(home.secrets_path).issue(name, "reader"))
 
 
 @access.command()
-def revoke(name: _Name, home: HomeOption = None) -> None:
+@with_groups
+def revoke(name: _Name, home: OpenHome) -> None:
     """Shut out a logger, reader or token. A logger's records stay."""
-    from taualpha.settings.home import open_home
     from taualpha.settings.model import load_settings
     from taualpha.usecases import access as use_case
 
-    place = open_home(home)
-    print(f"Revoked the {' and the '.join(use_case.revoke(place, name))} {name}.")
-    if load_settings(place).server.broker_url:
+    revoked = use_case.revoke(home, name)
+    print(f"Revoked the {' and the '.join(revoked)} {name}.")
+    if "logger" in revoked:
+        print("A lost board also holds the Wi-Fi password.", file=sys.stderr)
+    if load_settings(home).server.broker_url:
         print("Mosquitto obeys after `taualpha access mosquitto FOLDER` and a reload.")
 
 
 @access.command()
+@with_groups
 def certificate(
     file: Annotated[
         Path | None, typer.Argument(metavar="FILE", help="Write it here, and do not print it.")
     ] = None,
-    home: HomeOption = None,
+    *,
+    home: OpenHome,
 ) -> None:
     """Give the certificate that browsers and MQTT clients must trust. It is no secret."""
     from taualpha.link.certificates import Certificates
-    from taualpha.settings.home import open_home
 
-    certificates = Certificates(open_home(home).secrets_path)
+    certificates = Certificates(home.secrets_path)
     if file is None:
         print(certificates.authority_file().read_text(encoding="ascii"), end="")
     else:
@@ -104,15 +108,15 @@ def certificate(
 
 
 @access.command()
+@with_groups
 def mosquitto(
     folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where to write the files.")],
-    home: HomeOption = None,
+    home: OpenHome,
 ) -> None:
     """Write the same accounts, topic rules and limits for Mosquitto 2."""
-    from taualpha.settings.home import open_home
     from taualpha.usecases.access import write_mosquitto_files
 
-    main_file = write_mosquitto_files(open_home(home), folder)
+    main_file = write_mosquitto_files(home, folder)
     print(f"Wrote {main_file}\nLet Mosquitto's user read that folder, then start or reload it.")
 
 

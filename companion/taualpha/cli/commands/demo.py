@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from taualpha.cli.options import HomeOption, JsonOption
+from taualpha.cli.options.groups import with_groups
+from taualpha.cli.options.home import HomeOption
+from taualpha.cli.output import JsonOutput, Output, progress
+from taualpha.settings.home import Home
 
 if TYPE_CHECKING:
-    from taualpha.settings.home import Home
     from taualpha.usecases.demo.runs import DemoResult
     from taualpha.usecases.demo.scene import Scene
 
@@ -18,6 +20,7 @@ DAYS_WITH_APP = 760  # enough to tell ageing from dust
 _UPDATE_INTERVAL_S = 5
 
 
+@with_groups
 def demo(
     days: Annotated[
         int | None,
@@ -37,35 +40,35 @@ def demo(
     ] = False,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Open nothing.")] = False,
     port: Annotated[int, typer.Option(metavar="P", help="The app's port; 0 is any free one.")] = 0,
-    as_json: JsonOption = False,
+    *,
+    output: JsonOutput,
     home: HomeOption = None,
 ) -> None:
     """Run everything on a simulated field. Its data are kept only in a --home that is empty."""
     from taualpha.usecases.demo.scene import demo_home, make_scene
 
-    once = no_app or as_json
+    once = no_app or output.as_json
     days = (DAYS_WITHOUT_APP if once else DAYS_WITH_APP) if days is None else days
     scene = make_scene(days, seed, start.date() if start else None, watched=not once)
     with demo_home(scene, home) as place:
         if home and not place.path.samefile(home.expanduser()):
             print(f"{home} holds a site already, so the demo keeps out of it.", file=sys.stderr)
         if once:
-            _print_results(scene, place, as_json)
+            _print_results(scene, place, output)
         else:
             _serve(scene, place, port, no_browser)
 
 
-def _print_results(scene: "Scene", home: "Home", as_json: bool) -> None:
-    from taualpha.cli.output import emit, progress
+def _print_results(scene: "Scene", home: Home, output: Output) -> None:
     from taualpha.reports.documents.demo import demo_document
     from taualpha.usecases.demo.runs import run_once
 
     with progress("Simulating") as advance:
         result = run_once(scene, home, advance)
-    emit(_payload(result), demo_document(result), as_json)
+    output.emit(_payload(result), demo_document(result))
 
 
-def _serve(scene: "Scene", home: "Home", port: int, no_browser: bool) -> None:
+def _serve(scene: "Scene", home: Home, port: int, no_browser: bool) -> None:
     from taualpha.app.guarded import run_guarded_app
     from taualpha.cli.running import until_stopped
     from taualpha.usecases.demo.runs import run_live

@@ -6,11 +6,14 @@ from typing import Annotated, Literal
 
 import typer
 
-from taualpha.cli.options import HomeOption, JsonOption
+from taualpha.cli.options.groups import with_groups
+from taualpha.cli.options.home import OpenHome
+from taualpha.cli.output import JsonOutput, progress
 
 _DAY = ["%Y-%m-%d"]
 
 
+@with_groups
 def export(
     file: Annotated[Path, typer.Argument(help="Ends in .csv, .xlsx or .parquet.")],
     data: Annotated[
@@ -32,36 +35,31 @@ def export(
         datetime.datetime | None,
         typer.Option("--to", formats=_DAY, metavar="DAY", help="The last day, which counts too."),
     ] = None,
-    as_json: JsonOption = False,
-    home: HomeOption = None,
+    *,
+    output: JsonOutput,
+    home: OpenHome,
 ) -> None:
     """Write stored data as a table with units. Times are in the site's zone."""
-    from taualpha.cli.output import emit, progress
     from taualpha.reports.document import Document
     from taualpha.reports.export import check_format, write_export
-    from taualpha.settings.home import open_home
     from taualpha.settings.model import load_settings
     from taualpha.usecases.export import Selection, open_dataset
     from taualpha.usecases.operations.current import current_store
 
     check_format(file)
-    place = open_home(home)
     selection = Selection(
         collector, logger, first_day and first_day.date(), last_day and last_day.date()
     )
-    with progress("Exporting") as advance, current_store(place, advance) as store:
-        dataset = open_dataset(store, load_settings(place), data, selection)
+    with progress("Exporting") as advance, current_store(home, advance) as store:
+        dataset = open_dataset(store, load_settings(home), data, selection)
         rows = write_export(dataset, file, advance)
     units = {field.name: field.unit or None for field in dataset.fields}
-    warnings = [] if rows else [f"{place.path} holds no such data, so the file has only headings."]
+    warnings = [] if rows else [f"{home.path} holds no such data, so the file has only headings."]
     document = Document(
         "Export", dataset.about["data"], f"Wrote {rows:,} rows to {file}.", warnings=warnings
     )
-    emit(
-        {"file": file, "data": data, "rows": rows, "units": units, "warnings": warnings},
-        document,
-        as_json,
-    )
+    payload = {"file": file, "data": data, "rows": rows, "units": units, "warnings": warnings}
+    output.emit(payload, document)
 
 
 def register(app: typer.Typer) -> None:

@@ -5,8 +5,9 @@ from typing import Annotated, Literal
 
 import typer
 
-from taualpha.cli import table_options as table
-from taualpha.cli.options import JsonOption, PlotOption, ReportOption
+from taualpha.cli.options.groups import with_groups
+from taualpha.cli.options.tables import RatioTable
+from taualpha.cli.output import FullOutput
 
 _MODELS = (
     "ashrae, second-order, ambrosetti, martin-ruiz, physical, nodal, trough, trough-cosine, "
@@ -28,6 +29,7 @@ def register(app: typer.Typer) -> None:
     app.add_typer(group, name="iam", rich_help_panel="Analyse files")
 
 
+@with_groups
 def fit(
     path: TableArgument,
     model: Annotated[str, typer.Option(metavar="NAME", help=_MODELS)] = "ashrae",
@@ -37,27 +39,21 @@ def fit(
     table_out: Annotated[
         Path | None, typer.Option("--table", metavar="FILE.csv", help="Write the IAM every 10°.")
     ] = None,
-    unit: table.UnitOption = None,
-    decimal: table.DecimalOption = None,
-    encoding: table.EncodingOption = None,
-    sheet: table.SheetOption = None,
-    as_json: JsonOption = False,
-    report: ReportOption = None,
-    plot: PlotOption = None,
+    *,
+    reading: RatioTable,
+    output: FullOutput,
 ) -> None:
     """Fit a model to a measured beam IAM, and compare it with the other models."""
-    from taualpha.cli.output import emit
-    from taualpha.files.options import TableOptions
     from taualpha.reports.documents.iam import fit_document
     from taualpha.usecases.iam import fit_payload, fit_table, read_iam_table, table_text
 
-    options = TableOptions(encoding, decimal, sheet=sheet, unit=unit)
-    result = fit_table(read_iam_table(path, options, max_angle), model)
+    result = fit_table(read_iam_table(path, reading, max_angle), model)
     if table_out is not None:
         table_out.write_text(table_text(result.beam), encoding="utf-8")
-    emit(fit_payload(result), fit_document(result), as_json, report, plot)
+    output.emit(fit_payload(result), fit_document(result))
 
 
+@with_groups
 def diffuse(
     path: TableArgument,
     tilt: Annotated[float, typer.Option(metavar="DEG", help="From the horizontal.")],
@@ -71,20 +67,14 @@ def diffuse(
     tubes: Annotated[
         Literal["up-slope", "across"], typer.Option(help="The longitudinal axis's direction.")
     ] = "up-slope",
-    unit: table.UnitOption = None,
-    decimal: table.DecimalOption = None,
-    encoding: table.EncodingOption = None,
-    sheet: table.SheetOption = None,
-    as_json: JsonOption = False,
-    report: ReportOption = None,
-    plot: PlotOption = None,
+    *,
+    reading: RatioTable,
+    output: FullOutput,
 ) -> None:
     """Average a beam IAM over sky and ground, for Kd, Kds and Kdg."""
-    from taualpha.cli.output import emit
-    from taualpha.files.options import TableOptions
     from taualpha.reports.documents.iam import diffuse_document
     from taualpha.usecases.iam import diffuse_of_table, diffuse_payload, read_iam_table
 
-    readings = read_iam_table(path, TableOptions(encoding, decimal, sheet=sheet, unit=unit))
+    readings = read_iam_table(path, reading)
     result = diffuse_of_table(readings, tilt, model, integration, tubes)
-    emit(diffuse_payload(result), diffuse_document(result), as_json, report, plot)
+    output.emit(diffuse_payload(result), diffuse_document(result))

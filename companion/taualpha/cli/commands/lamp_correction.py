@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from taualpha.cli import table_options as table
-from taualpha.cli.options import JsonOption, PlotOption, ReportOption
+from taualpha.cli.options.groups import with_groups
+from taualpha.cli.options.tables import SpectrumTable
+from taualpha.cli.output import FullOutput
 
 _COLUMNS = "Which columns"
 
@@ -15,6 +16,7 @@ def register(app: typer.Typer) -> None:
     app.command("lamp-correction", rich_help_panel="Analyse files")(lamp_correction)
 
 
+@with_groups
 def lamp_correction(
     transmittance: Annotated[
         list[Path], typer.Option(metavar="FILE", help="The glass. Repeat it to compare glasses.")
@@ -52,31 +54,21 @@ def lamp_correction(
         str | None,
         typer.Option(metavar="NAME", help="A name or a number.", rich_help_panel=_COLUMNS),
     ] = None,
-    unit: table.UnitOption = None,
-    wavelength_unit: table.WavelengthUnitOption = None,
-    decimal: table.DecimalOption = None,
-    encoding: table.EncodingOption = None,
-    sheet: table.SheetOption = None,
-    as_json: JsonOption = False,
-    report: ReportOption = None,
-    plot: PlotOption = None,
+    *,
+    reading: SpectrumTable,
+    output: FullOutput,
 ) -> None:
     """Correct a solar simulator's η0 for its lamp's spectrum."""
-    from taualpha.cli.output import emit
     from taualpha.estimate import Estimate
-    from taualpha.files.options import TableOptions
     from taualpha.reports.documents.lamp import lamp_document
     from taualpha.usecases.lamp import LampFiles, correct_lamp_files, lamp_payload
 
-    options = TableOptions(
-        encoding, decimal, sheet=sheet, unit=unit, wavelength_unit=wavelength_unit
-    )
     columns = (transmittance_column, absorptance_column, lamp_column)
     result = correct_lamp_files(
         LampFiles(transmittance, absorptance, lamp, sun, *columns),
-        options,
+        reading,
         eta0=None if eta0 is None else Estimate(eta0, eta0_u),
         f_prime_limit=f_prime,
         band_nm=band,
     )
-    emit(lamp_payload(result), lamp_document(result), as_json, report, plot)
+    output.emit(lamp_payload(result), lamp_document(result))

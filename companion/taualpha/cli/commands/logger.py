@@ -6,7 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from taualpha.cli.options import HomeOption, JsonOption, PlotOption, ReportOption
+from taualpha.cli.options.groups import with_groups
+from taualpha.cli.options.home import OpenHome
+from taualpha.cli.output import FullOutput, JsonOutput, Output, progress
+from taualpha.errors import InputError
 
 if TYPE_CHECKING:
     from taualpha.usecases.loggers.stations import LoggerSetup
@@ -25,11 +28,12 @@ _PORT_HELP = "The board's serial port, such as /dev/ttyACM0 or COM3; `auto` take
 
 def register(app: typer.Typer) -> None:
     group = typer.Typer(no_args_is_help=True, help="Set up loggers, and reach them by cable.")
-    for command in (add, check, deploy, probe, offload, revoke):
+    for command in (add, check, deploy, probe, offload):
         group.command()(command)
     app.add_typer(group, name="logger", rich_help_panel="Loggers")
 
 
+@with_groups
 def add(
     name: Name,
     board: Annotated[
@@ -58,34 +62,34 @@ def add(
     station: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Your own station file, for the preset.")
     ] = None,
-    home: HomeOption = None,
-    as_json: JsonOption = False,
+    *,
+    home: OpenHome,
+    output: JsonOutput,
 ) -> None:
     """Write a logger's station file, and make its credentials."""
-    from taualpha.settings.home import open_home
     from taualpha.usecases.loggers.stations import NewLogger, add_logger
 
     choices = (board, view, collector, pyranometer, spectrometer, wifi, wifi_password)
     new = NewLogger(name, *choices, latitude, longitude, tilt, azimuth)
-    _emit_setup(add_logger(open_home(home), new, station), as_json)
+    _emit_setup(add_logger(home, new, station), output)
 
 
-def check(name: Name, home: HomeOption = None, as_json: JsonOption = False) -> None:
+@with_groups
+def check(name: Name, home: OpenHome, output: JsonOutput) -> None:
     """Name every mistake in a logger's station file, and show its wiring."""
-    from taualpha.settings.home import open_home
     from taualpha.usecases.loggers.stations import check_logger
 
-    _emit_setup(check_logger(open_home(home), name), as_json)
+    _emit_setup(check_logger(home, name), output)
 
 
-def _emit_setup(setup: "LoggerSetup", as_json: bool) -> None:
-    from taualpha.cli.output import emit
+def _emit_setup(setup: "LoggerSetup", output: Output) -> None:
     from taualpha.reports.documents.station import setup_document
 
     payload = vars(setup) | {"station": setup.station and setup.station.for_board()}
-    emit(payload | {"ready": not setup.to_do}, setup_document(setup), as_json)
+    output.emit(payload | {"ready": not setup.to_do}, setup_document(setup))
 
 
+@with_groups
 def deploy(
     name: Name,
     port: Annotated[str, typer.Option(metavar="DEVICE", help=_PORT_HELP)],
@@ -99,23 +103,22 @@ def deploy(
     plain: Annotated[
         bool, typer.Option("--plain", help="Keep line numbers, for debugging; needs more heap.")
     ] = False,
-    home: HomeOption = None,
-    as_json: JsonOption = False,
+    *,
+    home: OpenHome,
+    output: JsonOutput,
 ) -> None:
     """Compile the firmware, copy it and the settings to a board, verify them, and start it."""
-    from taualpha.cli.output import emit, progress
     from taualpha.reports.documents.station import deployed_document
-    from taualpha.settings.home import open_home
     from taualpha.usecases.loggers import deploy as use_case
     from taualpha.usecases.loggers.stations import update_credentials
 
-    place = open_home(home)
-    update_credentials(place, name, wifi_password, new_password)
+    update_credentials(home, name, wifi_password, new_password)
     with progress("Copying") as advance:
-        deployed = use_case.deploy(place, name, port, erase_journal, plain, advance)
-    emit(asdict(deployed), deployed_document(deployed), as_json)
+        deployed = use_case.deploy(home, name, port, erase_journal, plain, advance)
+    output.emit(asdict(deployed), deployed_document(deployed))
 
 
+@with_groups
 def probe(
     driver: Annotated[
         str,
@@ -140,61 +143,46 @@ def probe(
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="A key of the driver's station entry."),
     ] = None,
-    as_json: JsonOption = False,
-    report: ReportOption = None,
-    plot: PlotOption = None,
+    *,
+    output: FullOutput,
 ) -> None:
     """Read one instrument plugged into this computer, with the firmware's own driver."""
-    from taualpha.cli.output import emit
     from taualpha.reports.documents.station import probed_document
     from taualpha.usecases.loggers import probe as use_case
 
     line = (address, baud, parity, stop_bits)
     probed = use_case.probe(use_case.ProbeRequest(driver, port, *line, exposure, settings or ()))
-    emit(probed.as_json(), probed_document(probed), as_json, report, plot)
+    output.emit(probed.as_json(), probed_document(probed))
 
 
+@with_groups
 def offload(
     name: Annotated[str | None, typer.Argument(help="If given, the journal must be its.")] = None,
     port: Annotated[str | None, typer.Option(metavar="DEVICE", help=_PORT_HELP)] = None,
     card: Annotated[
         Path | None, typer.Option(metavar="DIR", help="The logger's card, in this computer.")
     ] = None,
-    output: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="By default, in the home's `offloads`.")
+    file: Annotated[
+        Path | None,
+        typer.Option("--output", metavar="FILE", help="By default, in the home's `offloads`."),
     ] = None,
     store: Annotated[
         bool, typer.Option("--import/--no-import", help="Also store the records in this home.")
     ] = True,
-    home: HomeOption = None,
-    as_json: JsonOption = False,
+    *,
+    home: OpenHome,
+    output: JsonOutput,
 ) -> None:
     """Collect a logger's journal over USB or from its card, and store the records."""
-    from taualpha.cli.output import emit, progress
-    from taualpha.errors import InputError
     from taualpha.reports.documents.station import offloaded_document
-    from taualpha.settings.home import open_home
     from taualpha.usecases.loggers.offload import OffloadOptions, offload_card, offload_usb
 
-    options = OffloadOptions(name, output, store)
+    options = OffloadOptions(name, file, store)
     if card and not port:
-        offloaded = offload_card(open_home(home), card, options)
+        offloaded = offload_card(home, card, options)
     elif port and not card:
         with progress("Copying") as advance:
-            offloaded = offload_usb(open_home(home), port, options, advance)
+            offloaded = offload_usb(home, port, options, advance)
     else:
         raise InputError("Give either --port or --card")
-    emit(asdict(offloaded), offloaded_document(offloaded), as_json)
-
-
-def revoke(name: Name, home: HomeOption = None, as_json: JsonOption = False) -> None:
-    """Shut a lost or retired logger out of the broker. Its records stay."""
-    from taualpha.cli.output import emit
-    from taualpha.reports.document import Document
-    from taualpha.settings.home import open_home
-    from taualpha.usecases.loggers.stations import revoke_credentials
-
-    revoke_credentials(open_home(home), name)
-    warning = "A lost board also holds the Wi-Fi password."
-    document = Document(f"Logger {name}", verdict="Revoked.", warnings=[warning])
-    emit({"name": name, "revoked": True}, document, as_json)
+    output.emit(asdict(offloaded), offloaded_document(offloaded))

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from taualpha.cli import table_options as table
-from taualpha.cli.options import JsonOption, PlotOption, ReportOption
+from taualpha.cli.options.groups import with_groups
+from taualpha.cli.options.tables import ColumnOption, SpectrumTable
+from taualpha.cli.output import FullOutput
 
 _SHORT = "Without a list of scans or a set-up file"
 
@@ -15,6 +16,7 @@ def register(app: typer.Typer) -> None:
     app.command(rich_help_panel="Analyse files")(mirror)
 
 
+@with_groups
 def mirror(
     scans: Annotated[
         list[Path],
@@ -60,29 +62,19 @@ def mirror(
         float | None,
         typer.Option(metavar="U", help="The type B standard uncertainty.", rich_help_panel=_SHORT),
     ] = None,
-    column: table.ColumnOption = None,
-    unit: table.UnitOption = None,
-    wavelength_unit: table.WavelengthUnitOption = None,
-    decimal: table.DecimalOption = None,
-    encoding: table.EncodingOption = None,
-    sheet: table.SheetOption = None,
-    as_json: JsonOption = False,
-    report: ReportOption = None,
-    plot: PlotOption = None,
+    column: ColumnOption = None,
+    *,
+    reading: SpectrumTable,
+    output: FullOutput,
 ) -> None:
     """Report a mirror's reflectance and specularity, after the SolarPACES guideline."""
-    from taualpha.cli.output import emit
-    from taualpha.files.options import TableOptions
     from taualpha.reports.documents.mirror import mirror_document
     from taualpha.usecases.mirror import MirrorFiles, assess_mirror_files, mirror_payload
 
-    options = TableOptions(
-        encoding, decimal, sheet=sheet, unit=unit, wavelength_unit=wavelength_unit
-    )
     calibration = _number_or_path(reference_reflectance) if reference_reflectance else None
     files = MirrorFiles(scans, specular, setup, reference, zero, calibration)
-    result = assess_mirror_files(files, options, theta_deg=theta, u=uncertainty, column=column)
-    emit(mirror_payload(result), mirror_document(result), as_json, report, plot)
+    result = assess_mirror_files(files, reading, theta_deg=theta, u=uncertainty, column=column)
+    output.emit(mirror_payload(result), mirror_document(result))
 
 
 def _number_or_path(text: str) -> float | Path:

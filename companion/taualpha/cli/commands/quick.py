@@ -5,14 +5,16 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from taualpha.cli import table_options as table
-from taualpha.cli.options import HomeOption, JsonOption, PlotOption, ReportOption
+from taualpha.cli.options.groups import with_groups
+from taualpha.cli.options.home import HomeOption
+from taualpha.cli.options.visit import INSTRUMENT_PANEL, InstrumentOptions
+from taualpha.cli.output import FullOutput
 
 Kind = Literal["plain", "textured", "anti-reflective", "foil"]
 Number = float | None
 
-_INSTRUMENT, _COLLECTOR = "The instrument", "The collector"
-_HEAD, _SITE, _DUST = "The hemispherical view", "Angles from the time", "Dust"
+_COLLECTOR, _HEAD = "The collector", "The hemispherical view"
+_SITE, _DUST = "Angles from the time", "Dust"
 
 
 def _option(panel: str, words: str, metavar: str | None = None) -> Any:
@@ -23,27 +25,13 @@ def register(app: typer.Typer) -> None:
     app.command(rich_help_panel="Analyse files")(quick)
 
 
+@with_groups
 def quick(
     visit: Annotated[Path, typer.Argument(metavar="VISIT.csv", help="A row a reading.")],
-    band: Annotated[
-        tuple[float, float] | None,
-        _option(_INSTRUMENT, "The wavelengths in nm; 350 1000 by default.", "FIRST LAST"),
-    ] = None,
-    white_reflectance: Annotated[
-        str, _option(_INSTRUMENT, "The white standard's: a number or a file; 1 by default.", "X")
-    ] = "1",
-    view: Annotated[
-        Literal["directional", "hemispherical"] | None,
-        _option(_INSTRUMENT, "A fibre along the normal (the default), or a cosine receptor."),
-    ] = None,
-    nonlinearity: Annotated[
-        str, _option(_INSTRUMENT, "The detector's polynomial P, for counts x / P(x).", "C0,C1,…")
-    ] = "",
-    saturation: Annotated[
-        Number, _option(_INSTRUMENT, "The counts at which it clips.", "N")
-    ] = None,
+    instrument: InstrumentOptions,
     u_reference: Annotated[
-        Number, _option(_INSTRUMENT, "The white's relative uncertainty; 0.015 by default.", "U")
+        Number,
+        _option(INSTRUMENT_PANEL, "The white's relative uncertainty; 0.015 by default.", "U"),
     ] = None,
     cover: Annotated[
         Kind | None, _option(_COLLECTOR, "Adds a result with its reflection and absorption.")
@@ -71,16 +59,8 @@ def quick(
     dust_factor: Annotated[
         Number, _option(_DUST, "The true loss over the rise in reflectance.", "K")
     ] = None,
-    encoding: table.EncodingOption = None,
-    decimal: table.DecimalOption = None,
-    date_order: table.DateOrderOption = None,
-    timezone: table.TimezoneOption = None,
-    sheet: table.SheetOption = None,
-    unit: table.UnitOption = None,
-    wavelength_unit: table.WavelengthUnitOption = None,
-    as_json: JsonOption = False,
-    report: ReportOption = None,
-    plot: PlotOption = None,
+    *,
+    output: FullOutput,
     home: HomeOption = None,
 ) -> None:
     """Find (τα)n and b0 from one visit's reflectance spectra, after Tian et al. (2020).
@@ -91,10 +71,8 @@ def quick(
 
     irradiance_white and irradiance_collector correct for a white standard in another plane.
     """
-    from taualpha.cli.output import emit
-    from taualpha.files.options import TableOptions
     from taualpha.reports.documents.quick import quick_document
-    from taualpha.usecases.visits.described import Described, describe, parse_recipe
+    from taualpha.usecases.visits.described import Described, describe
     from taualpha.usecases.visits.quick import quick_json, run_quick
 
     described = Described(
@@ -114,8 +92,5 @@ def quick(
         u_reference=u_reference,
     )
     place, site_zone = describe(described, home)
-    zone = timezone or site_zone
-    options = TableOptions(encoding, decimal, date_order, zone, sheet, unit, wavelength_unit)
-    recipe = parse_recipe(visit, view, band, white_reflectance, nonlinearity, saturation, options)
-    result = run_quick(visit, recipe, place, clean)
-    emit(quick_json(result), quick_document(result), as_json, report, plot)
+    result = run_quick(visit, instrument.recipe(visit, site_zone), place, clean)
+    output.emit(quick_json(result), quick_document(result))

@@ -1,21 +1,27 @@
 """`taualpha report`."""
 
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from taualpha.cli.options import HomeOption, JsonOption, PlotOption, ReportOption
+from taualpha.cli.commands.visits import show_visit
+from taualpha.cli.options.groups import with_groups
+from taualpha.cli.options.home import OpenHome
+from taualpha.cli.output import FullOutput, progress
+from taualpha.errors import InputError
+from taualpha.settings.home import Home
 
 if TYPE_CHECKING:
     from taualpha.reports.document import Document
-    from taualpha.settings.home import Home
     from taualpha.store.database import Store
 
 _Result = tuple[dict[str, Any], "Document"]
 
 
+@with_groups
 def report(
     file: Annotated[
         Path | None, typer.Argument(help="The .html file to write; the same as --report.")
@@ -28,35 +34,32 @@ def report(
     visit: Annotated[
         int | None, typer.Option(metavar="ID", min=0, max=2**62, help="One kept visit.")
     ] = None,
-    as_json: JsonOption = False,
-    report: ReportOption = None,
-    plot: PlotOption = None,
-    home: HomeOption = None,
+    *,
+    output: FullOutput,
+    home: OpenHome,
 ) -> None:
     """Report on a collector, a logger, a visit, or by default the field's latest month."""
-    from taualpha.cli.output import emit, progress
-    from taualpha.errors import InputError
-    from taualpha.settings.home import open_home
     from taualpha.usecases.operations.current import current_store
 
     if sum(choice is not None for choice in (month, collector, logger, visit)) > 1:
         raise InputError("give only one of --month, --collector, --logger and --visit")
-    if file and (report or file.suffix.lower() not in (".html", ".htm")):
+    if file and (output.report or file.suffix.lower() not in (".html", ".htm")):
         raise InputError(f"{file}: give one file, whose name ends in .html; see --help")
-    place = open_home(home)
-    with progress("Analysing") as advance, current_store(place, advance) as store:
+    output = replace(output, report=file or output.report)
+    if visit is not None:
+        show_visit(visit, output, home)
+        return
+    with progress("Analysing") as advance, current_store(home, advance) as store:
         if collector is not None:
-            result = _collector(place, store, collector)
+            result = _collector(home, store, collector)
         elif logger is not None:
-            result = _logger(place, store, logger)
-        elif visit is not None:
-            result = _visit(place, store, visit)
+            result = _logger(home, store, logger)
         else:
-            result = _month(place, store, month)
-    emit(*result, as_json, file or report, plot)
+            result = _month(home, store, month)
+    output.emit(*result)
 
 
-def _collector(home: "Home", store: "Store", name: str) -> _Result:
+def _collector(home: Home, store: "Store", name: str) -> _Result:
     from taualpha.reports.documents.collector import collector_document
     from taualpha.settings.model import load_settings
     from taualpha.usecases.operations.evidence import collector_evidence
@@ -67,7 +70,7 @@ def _collector(home: "Home", store: "Store", name: str) -> _Result:
     return result.model_dump(mode="json"), collector_document(evidence)
 
 
-def _logger(home: "Home", store: "Store", name: str) -> _Result:
+def _logger(home: Home, store: "Store", name: str) -> _Result:
     from taualpha.reports.documents.logger_health import logger_document
     from taualpha.usecases.operations.evidence import logger_evidence
     from taualpha.usecases.operations.results import LoggerResult
@@ -77,18 +80,7 @@ def _logger(home: "Home", store: "Store", name: str) -> _Result:
     return result.model_dump(mode="json"), logger_document(evidence, now_s)
 
 
-def _visit(home: "Home", store: "Store", visit_id: int) -> _Result:
-    from taualpha.reports.documents.visit import visit_document
-    from taualpha.settings.model import load_settings
-    from taualpha.usecases.visits.history import find_visit, kept_json
-
-    settings = load_settings(home)
-    with store.read() as connection:
-        kept = find_visit(connection, settings, visit_id)
-    return kept_json(kept), visit_document(kept, settings)
-
-
-def _month(home: "Home", store: "Store", month: str | None) -> _Result:
+def _month(home: Home, store: "Store", month: str | None) -> _Result:
     from taualpha.reports.documents.field_month import month_document
     from taualpha.usecases.operations.month import field_month, parse_month
 

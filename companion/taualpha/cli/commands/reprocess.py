@@ -2,21 +2,21 @@
 
 import typer
 
-from taualpha.cli.options import HomeOption, JsonOption
+from taualpha.cli.options.groups import with_groups
+from taualpha.cli.options.home import OpenHome
+from taualpha.cli.output import JsonOutput, progress
 
 
-def reprocess(as_json: JsonOption = False, home: HomeOption = None) -> None:
+@with_groups
+def reprocess(output: JsonOutput, home: OpenHome) -> None:
     """Rebuild all results from the raw records and files, which stay untouched."""
-    from taualpha.cli.output import emit, progress
     from taualpha.reports.documents.reprocess import reprocess_document
-    from taualpha.settings.home import open_home
     from taualpha.settings.model import load_settings
     from taualpha.store.home import open_home_store
     from taualpha.usecases.reprocess import reprocess as rebuild
 
-    place = open_home(home)
-    with open_home_store(place) as store, progress("Reprocessing") as advance:
-        result = rebuild(store, load_settings(place), advance)
+    with open_home_store(home) as store, progress("Reprocessing") as advance:
+        result = rebuild(store, load_settings(home), advance)
     collectors = [
         {
             "name": s.collector,
@@ -27,7 +27,7 @@ def reprocess(as_json: JsonOption = False, home: HomeOption = None) -> None:
         for s in result.after
     ]
     payload = {"records": result.records, "collectors": collectors, "failures": result.failures}
-    emit(payload, reprocess_document(result), as_json)
+    output.emit(payload, reprocess_document(result))
 
 
 def register(app: typer.Typer) -> None:

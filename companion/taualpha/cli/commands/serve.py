@@ -5,24 +5,20 @@ from typing import Annotated
 
 import typer
 
-from taualpha.cli.options import HomeOption
+from taualpha.cli.options.groups import with_groups
+from taualpha.cli.options.home import OpenHome
 
 _BrokerUrl = Annotated[
     str | None,
-    typer.Option(
-        metavar="URL",
-        help="Use this broker, such as mqtts://broker.example:8883.",
-    ),
+    typer.Option(metavar="URL", help="Use this broker, such as mqtts://broker.example:8883."),
 ]
 _DatabaseUrl = Annotated[
     str | None,
-    typer.Option(
-        metavar="URL",
-        help="Use this database, such as postgresql://user@host/name.",
-    ),
+    typer.Option(metavar="URL", help="Use this database, such as postgresql://user@host/name."),
 ]
 
 
+@with_groups
 def serve(
     port: Annotated[
         int | None, typer.Option(metavar="P", help="The app's port: 8765, or as in the settings.")
@@ -44,19 +40,18 @@ def serve(
     ] = False,
     broker_url: _BrokerUrl = None,
     database_url: _DatabaseUrl = None,
-    home: HomeOption = None,
+    *,
+    home: OpenHome,
 ) -> None:
     """Run the broker, the ingest and the app until stopped. Port 0 takes any free port."""
     from taualpha.cli.running import until_stopped
 
     with until_stopped():
-        from taualpha.settings.home import open_home
         from taualpha.usecases.access import require_password_off_loopback
         from taualpha.usecases.service import run_service, server_settings
 
-        place = open_home(home)
         server = server_settings(
-            place,
+            home,
             host=host,
             port=port,
             mqtt_host=mqtt_host,
@@ -64,11 +59,11 @@ def serve(
             broker_url=broker_url,
             database_url=database_url,
         )
-        require_password_off_loopback(place, server)
+        require_password_off_loopback(home, server)
         from taualpha.app.guarded import run_guarded_app
 
-        with run_service(place, server) as service:
-            print(f"Home    {place.path}\nBroker  {service.worker.client.address}", flush=True)
+        with run_service(home, server) as service:
+            print(f"Home    {home.path}\nBroker  {service.worker.client.address}", flush=True)
             run_guarded_app(
                 service,
                 server,
@@ -78,20 +73,19 @@ def serve(
     print("Stopped.")
 
 
+@with_groups
 def ingest(
-    broker_url: _BrokerUrl = None, database_url: _DatabaseUrl = None, home: HomeOption = None
+    broker_url: _BrokerUrl = None, database_url: _DatabaseUrl = None, *, home: OpenHome
 ) -> None:
     """Store records until stopped, as one of a fleet's workers on a shared broker."""
     from taualpha.cli.running import until_stopped
 
     worker = None
     with until_stopped():
-        from taualpha.settings.home import open_home
         from taualpha.usecases.service import run_worker, server_settings
 
-        place = open_home(home)
-        server = server_settings(place, broker_url=broker_url, database_url=database_url)
-        with run_worker(place, server) as worker:
+        server = server_settings(home, broker_url=broker_url, database_url=database_url)
+        with run_worker(home, server) as worker:
             print(f"Broker  {worker.client.address}\nPress Ctrl+C to stop.", flush=True)
             while True:
                 time.sleep(3600)

@@ -1,13 +1,15 @@
 """`taualpha soiling`."""
 
 import datetime
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from taualpha.cli import table_options as table
-from taualpha.cli.options import JsonOption, PlotOption, ReportOption
+from taualpha.cli.options.groups import with_groups
+from taualpha.cli.options.tables import TimeTable
+from taualpha.cli.output import FullOutput, progress
 from taualpha.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,6 +24,7 @@ def _advice_option(name: str, metavar: str, help: str, **more: Any) -> Any:
     return typer.Option(name, metavar=metavar, help=help, rich_help_panel="Advice", **more)
 
 
+@with_groups
 def soiling(
     files: Annotated[
         list[Path],
@@ -69,18 +72,11 @@ def soiling(
         float | None,
         _advice_option("--ageing-limit", "FRACTION", "Warn of more ageing a year, such as 0.01."),
     ] = None,
-    timezone: table.TimezoneOption = None,
-    date_order: table.DateOrderOption = None,
-    decimal: table.DecimalOption = None,
-    encoding: table.EncodingOption = None,
-    sheet: table.SheetOption = None,
-    as_json: JsonOption = False,
-    report: ReportOption = None,
-    plot: PlotOption = None,
+    *,
+    reading: TimeTable,
+    output: FullOutput,
 ) -> None:
     """Tell soiling from ageing in a record, and advise on when to clean."""
-    from taualpha.cli.output import emit, progress
-    from taualpha.files.options import TableOptions
     from taualpha.reports.documents.soiling import batch_document, record_document
     from taualpha.usecases import soiling as usecase
 
@@ -90,7 +86,7 @@ def soiling(
         raise InputError("--ageing-limit is a fraction a year: 0.01 is one percent")
     request = usecase.SoilingRequest(
         column=column,
-        options=TableOptions(encoding, decimal, date_order, timezone, sheet),
+        options=reading,
         economics=_economics(area, yearly_yield, heat_price, wash_cost, monthly_yield, today),
         today=today.date() if today else None,
         ageing_limit_per_year=ageing_limit,
@@ -101,15 +97,10 @@ def soiling(
         results = usecase.track_files(files, request, advance)
     if len(results) > 1:
         document = batch_document(results)
-        emit(
-            usecase.batch_payload(results),
-            document,
-            as_json,
-            report,
-            plot if document.charts else None,
-        )
+        output = output if document.charts else replace(output, plot=None)
+        output.emit(usecase.batch_payload(results), document)
     elif isinstance(only := results[0], usecase.Tracked):
-        emit(usecase.soiling_payload(only), record_document(only), as_json, report, plot)
+        output.emit(usecase.soiling_payload(only), record_document(only))
     if errors := [result.error for result in results if isinstance(result, usecase.Refused)]:
         raise InputError("\n".join(errors))
 

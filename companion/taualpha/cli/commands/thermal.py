@@ -5,9 +5,11 @@ from typing import Annotated, Literal
 
 import typer
 
-from taualpha.cli import table_options as table
-from taualpha.cli import thermal_options as own
-from taualpha.cli.options import HomeOption, JsonOption, PlotOption, ReportOption
+from taualpha.cli.options import thermal as own
+from taualpha.cli.options.groups import with_groups
+from taualpha.cli.options.home import HomeOption
+from taualpha.cli.options.tables import TimeTable
+from taualpha.cli.output import FullOutput, JsonOutput, ReportOutput, progress
 
 
 def register(app: typer.Typer) -> None:
@@ -19,10 +21,9 @@ def register(app: typer.Typer) -> None:
     app.add_typer(group, name="thermal", rich_help_panel="Analyse files")
 
 
+@with_groups
 def fit(
-    data: own.DataArgument = None,
-    area: own.AreaOption = None,
-    site: own.SiteOption = None,
+    source: own.HeatOptions,
     method: Annotated[
         Literal["mlr", "dpi", "sst"],
         typer.Option(help="Regression, simulation, or the steady-state test."),
@@ -54,80 +55,51 @@ def fit(
         Path | None,
         typer.Option(metavar="FILE.csv", help="Write η0,b day by day, for `taualpha soiling`."),
     ] = None,
-    start: own.FromOption = None,
-    end: own.UntilOption = None,
-    collector: own.CollectorOption = None,
-    home: HomeOption = None,
-    timezone: table.TimezoneOption = None,
-    date_order: table.DateOrderOption = None,
-    decimal: table.DecimalOption = None,
-    encoding: table.EncodingOption = None,
-    sheet: table.SheetOption = None,
-    as_json: JsonOption = False,
-    report: ReportOption = None,
-    plot: PlotOption = None,
+    *,
+    output: FullOutput,
 ) -> None:
     """Identify η0,b, the IAM, the heat losses and the capacity."""
-    from taualpha.cli.output import emit, progress
-    from taualpha.files.options import TableOptions
     from taualpha.reports.documents.thermal_fit import fit_document
     from taualpha.thermal.fit_result import FitOptions
     from taualpha.usecases.thermal.fit import fit_heat_data, fit_payload, write_daily
-    from taualpha.usecases.thermal.sources import DataSource
 
-    reading = TableOptions(encoding, decimal, date_order, timezone, sheet)
     options = FitOptions(
         method, iam, diffuse_model, tilt, window_min=window, conversion=conversion, timing=timing
     )
     with progress("Reading and fitting") as advance:
-        heat = DataSource(data or [], site, area, collector, home, reading).load(start, end)
+        heat = source.load()
         advance(0.5)
         result = fit_heat_data(heat, options)
     if daily is not None:
         write_daily(result, daily)
-    emit(fit_payload(result), fit_document(result), as_json, report, plot)
+    output.emit(fit_payload(result), fit_document(result))
 
 
+@with_groups
 def check(
-    data: own.DataArgument = None,
-    area: own.AreaOption = None,
-    site: own.SiteOption = None,
+    source: own.HeatOptions,
     parameters: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="In place of the site's [certificate].")
+        Path | None, typer.Option(metavar="FILE", help="In place of the site file's certificate.")
     ] = None,
     formula: Annotated[
         Literal[1, 2, 3] | None,
         typer.Option(help="1: global light. 2: beam and diffuse, if measured. 3: beam alone."),
     ] = None,
     safety: Annotated[float, typer.Option(metavar="X", help="The safety factor.")] = 0.9,
-    start: own.FromOption = None,
-    end: own.UntilOption = None,
-    collector: own.CollectorOption = None,
-    home: HomeOption = None,
-    timezone: table.TimezoneOption = None,
-    date_order: table.DateOrderOption = None,
-    decimal: table.DecimalOption = None,
-    encoding: table.EncodingOption = None,
-    sheet: table.SheetOption = None,
-    as_json: JsonOption = False,
-    report: ReportOption = None,
-    plot: PlotOption = None,
+    *,
+    output: FullOutput,
 ) -> None:
     """The ISO 24194 Power Check: does the field give what its data sheet promises?"""
-    from taualpha.cli.output import emit
-    from taualpha.files.options import TableOptions
     from taualpha.reports.documents.thermal_checks import check_document
     from taualpha.settings.datasheet import load_parameters
     from taualpha.usecases.thermal.check import check_heat_data, check_payload
-    from taualpha.usecases.thermal.sources import DataSource
 
     given = None if parameters is None else load_parameters(parameters)
-    reading = TableOptions(encoding, decimal, date_order, timezone, sheet)
-    heat = DataSource(data or [], site, area, collector, home, reading).load(start, end)
-    result = check_heat_data(heat, given, formula, safety)
-    emit(check_payload(result), check_document(result), as_json, report, plot)
+    result = check_heat_data(source.load(), given, formula, safety)
+    output.emit(check_payload(result), check_document(result))
 
 
+@with_groups
 def convert(
     parameters: own.ParametersArgument,
     conversion: Annotated[own.Conversion, typer.Option(help="Both are shown.")] = "standard",
@@ -136,41 +108,39 @@ def convert(
     ] = None,
     diffuse_model: Annotated[own.DiffuseModel, own.DIFFUSE_MODEL] = 1,
     tilt: own.TiltOption = None,
-    as_json: JsonOption = False,
-    report: ReportOption = None,
-    plot: PlotOption = None,
+    *,
+    output: FullOutput,
 ) -> None:
     """Turn steady-state parameters (η0,hem, Khem) into quasi-dynamic ones."""
-    from taualpha.cli.output import emit
     from taualpha.reports.documents.thermal_parameters import conversion_document
     from taualpha.settings.datasheet import load_parameters
     from taualpha.usecases.thermal import parameters as usecase
 
     given = usecase.with_diffuse_model(load_parameters(parameters), diffuse_model or 1, tilt)
     result = usecase.convert(given, conversion, diffuse_fraction)
-    emit(usecase.conversion_payload(result), conversion_document(result), as_json, report, plot)
+    output.emit(usecase.conversion_payload(result), conversion_document(result))
 
 
+@with_groups
 def power(
     parameters: own.ParametersArgument,
     area: own.AreaOption = None,
     diffuse_model: Annotated[own.DiffuseModel | None, own.DIFFUSE_MODEL] = None,
     tilt: own.TiltOption = None,
-    as_json: JsonOption = False,
-    report: ReportOption = None,
-    plot: PlotOption = None,
+    *,
+    output: FullOutput,
 ) -> None:
     """Useful power under the blue, hazy and grey skies of ISO 9806."""
-    from taualpha.cli.output import emit
     from taualpha.reports.documents.thermal_parameters import power_document
     from taualpha.settings.datasheet import load_parameters
     from taualpha.usecases.thermal import parameters as usecase
 
     given = usecase.with_diffuse_model(load_parameters(parameters), diffuse_model, tilt)
     result = usecase.power(given, area)
-    emit(usecase.power_payload(result), power_document(result), as_json, report, plot)
+    output.emit(usecase.power_payload(result), power_document(result))
 
 
+@with_groups
 def export(
     parameters: own.ParametersArgument,
     to: Annotated[
@@ -184,15 +154,17 @@ def export(
     length: Annotated[
         float | None, typer.Option(metavar="M", help="For SunPeek: its length up the slope.")
     ] = None,
-    as_json: JsonOption = False,
+    *,
+    output: JsonOutput,
 ) -> None:
     """Print a collector's parameters as another tool reads them."""
     from taualpha.settings.datasheet import load_parameters
     from taualpha.usecases.thermal.parameters import exported
 
-    print(exported(load_parameters(parameters), to, name, area, length, as_json), end="")
+    print(exported(load_parameters(parameters), to, name, area, length, output.as_json), end="")
 
 
+@with_groups
 def annual_yield(
     parameters: own.ParametersArgument,
     weather: Annotated[
@@ -215,31 +187,24 @@ def annual_yield(
         Literal["start", "middle", "end"],
         typer.Option(help="Which moment of its interval a table's time names."),
     ] = "middle",
-    timezone: table.TimezoneOption = None,
-    date_order: table.DateOrderOption = None,
-    decimal: table.DecimalOption = None,
-    encoding: table.EncodingOption = None,
-    sheet: table.SheetOption = None,
-    as_json: JsonOption = False,
-    report: ReportOption = None,
-    plot: PlotOption = None,
+    *,
+    reading: TimeTable,
+    output: FullOutput,
 ) -> None:
     """A year's heat from a weather file, clean and as soiled."""
-    from taualpha.cli.output import emit
-    from taualpha.files.options import TableOptions
     from taualpha.reports.documents.thermal_parameters import yield_document
     from taualpha.settings.datasheet import load_parameters
     from taualpha.settings.plant import load_plant
     from taualpha.usecases.thermal import annual
 
     plant = load_plant(site).facing(tilt, azimuth)
-    reading = TableOptions(encoding, decimal, date_order, timezone, sheet)
     year = annual.read_weather(weather, plant, stamps, reading)
     ratio = annual.read_soiling(soiling)
     result = annual.estimate_yield(load_parameters(parameters), year, plant, ratio, temperature)
-    emit(annual.yield_payload(result), yield_document(result), as_json, report, plot)
+    output.emit(annual.yield_payload(result), yield_document(result))
 
 
+@with_groups
 def cross_check(
     parameters: own.ParametersArgument,
     aperture_share: Annotated[
@@ -256,11 +221,10 @@ def cross_check(
     ] = 0.01,
     collector: own.CollectorOption = None,
     home: HomeOption = None,
-    as_json: JsonOption = False,
-    report: ReportOption = None,
+    *,
+    output: ReportOutput,
 ) -> None:
     """Set the optical b0 and τα beside the thermal b0 and η0."""
-    from taualpha.cli.output import emit
     from taualpha.estimate import Estimate
     from taualpha.reports.documents.thermal_checks import cross_check_document
     from taualpha.settings.datasheet import load_parameters
@@ -270,4 +234,4 @@ def cross_check(
     factor = None if f_prime is None else Estimate(f_prime, f_prime_u)
     thermal = load_parameters(parameters)
     result = compare(optical_result(optical, collector, home), thermal, aperture_share, factor)
-    emit(cross_check_payload(result), cross_check_document(result), as_json, report)
+    output.emit(cross_check_payload(result), cross_check_document(result))

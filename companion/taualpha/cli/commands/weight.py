@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from taualpha.cli import table_options as table
-from taualpha.cli.options import JsonOption, PlotOption, ReportOption
+from taualpha.cli.options.groups import with_groups
+from taualpha.cli.options.tables import ColumnOption, SpectrumTable
+from taualpha.cli.output import FullOutput
 from taualpha.errors import InputError
 
 
@@ -14,6 +15,7 @@ def register(app: typer.Typer) -> None:
     app.command(rich_help_panel="Analyse files")(weight)
 
 
+@with_groups
 def weight(
     files: Annotated[
         list[Path],
@@ -36,33 +38,23 @@ def weight(
         typer.Option(metavar="U", help="The spectrum's standard uncertainty, as a fraction."),
     ] = None,
     factors: Annotated[bool, typer.Option("--factors", help="List the weighting factors.")] = False,
-    column: table.ColumnOption = None,
-    unit: table.UnitOption = None,
-    wavelength_unit: table.WavelengthUnitOption = None,
-    decimal: table.DecimalOption = None,
-    encoding: table.EncodingOption = None,
-    sheet: table.SheetOption = None,
-    as_json: JsonOption = False,
-    report: ReportOption = None,
-    plot: PlotOption = None,
+    column: ColumnOption = None,
+    *,
+    reading: SpectrumTable,
+    output: FullOutput,
 ) -> None:
     """Weight a spectrum with the sun, after the SolarPACES guideline."""
-    from taualpha.cli.output import emit
-    from taualpha.files.options import TableOptions
     from taualpha.reports.documents.spectrum import batch_document, weight_document
     from taualpha.usecases.spectra import Weighting, weight_files, weight_payload
 
-    options = TableOptions(
-        encoding, decimal, sheet=sheet, unit=unit, wavelength_unit=wavelength_unit
-    )
-    results = weight_files(files, Weighting(source, band, step, uncertainty), options, column)
+    results = weight_files(files, Weighting(source, band, step, uncertainty), reading, column)
     errors = [result for result in results if isinstance(result, InputError)]
     if len(files) > 1:
         rows = [
             {"file": f, **weight_payload(r, factors)} for f, r in zip(files, results, strict=True)
         ]
-        emit({"files": rows}, batch_document(files, results), as_json, report, plot)
+        output.emit({"files": rows}, batch_document(files, results))
     elif not isinstance(only := results[0], InputError):
-        emit(weight_payload(only, factors), weight_document(only, factors), as_json, report, plot)
+        output.emit(weight_payload(only, factors), weight_document(only, factors))
     if errors:
         raise InputError("\n".join(map(str, errors)))

@@ -66,10 +66,10 @@ def test_a_broker_on_loopback_is_named_before_deploying(taualpha):
 
 def test_a_revoked_logger_is_not_let_in_again_by_accident(taualpha, home_path):
     taualpha("logger", "add", "n", *PLACE, "--wifi", "farm")
-    assert taualpha("logger", "revoke", "n").status == 0
+    assert taualpha("access", "revoke", "n").status == 0
     assert Accounts(home_path / "secrets").find("n") is None
     assert "--new-password" in taualpha("logger", "deploy", "n", "--port", "unopened").err
-    assert taualpha("logger", "revoke", "n").status == 2
+    assert taualpha("access", "revoke", "n").status == 2
 
 
 @pytest.mark.parametrize(
