@@ -6,7 +6,7 @@ import secrets
 import socket
 import ssl
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Self
@@ -18,6 +18,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from taualpha.errors import InputError
 from taualpha.link.accounts import COMPANION, Accounts, check_name
+from taualpha.link.bulk_client import BulkClient
 from taualpha.link.certificates import Certificates
 from taualpha.link.connection import MAX_PACKET_BYTES
 from taualpha.link.rules import EVERY_LOGGERS_RECORDS, RESULTS
@@ -73,7 +74,7 @@ class BrokerClient:
         self._retained: dict[str, bytes] = {}
         self._settled = threading.Event()
         self._trouble: str | None = "it does not answer"
-        client = self._client = mqtt.Client(
+        client = self._client = BulkClient(
             CallbackAPIVersion.VERSION2, client_id=f"taualpha-{secrets.token_hex(6)}"
         )
         client.username_pw_set(address.user, address.password)
@@ -109,8 +110,11 @@ class BrokerClient:
     def is_connected(self) -> bool:
         return self._trouble is None
 
-    def acknowledge(self, logger: str, message: bytes) -> None:
-        self._client.publish(topics.topic(logger, topics.ACK), message)
+    def acknowledge(self, messages: Iterable[tuple[str, bytes]]) -> None:
+        """Each message goes to its logger, whose name has come from a topic and so is sound."""
+        self._client.publish_all(
+            (f"{topics.LOGGERS}{logger}/{topics.ACK}", message) for logger, message in messages
+        )
 
     def send_command(self, logger: str, command: Mapping[str, Any]) -> None:
         """Hand a command to the broker. Only a logger that is connected now will get it."""

@@ -18,6 +18,7 @@ MAX_BYTES_PER_S = 4 << 20
 MAX_UNREAD_BYTES = 1 << 20
 COMPANION_UNREAD_BYTES = 32 << 20
 _MAX_WAITING_MESSAGES = 16
+_PACKETS_IN_A_TURN = 16
 _PLAIN_PUBLISH = 0x30  # QoS 0 and not retained, as records and acknowledgements are
 # The first bytes that MQTT 3.1.1 allows a client after its CONNECT.
 _FIRST_BYTES = frozenset(
@@ -65,6 +66,8 @@ class Connection(ReaderAdapter, WriterAdapter):  # type: ignore[misc]
         self._heard_at = self._paid_until = time.monotonic()
         self._is_companion = account.role == "companion"
         self._unread_limit = COMPANION_UNREAD_BYTES if self._is_companion else MAX_UNREAD_BYTES
+        self._unsent = bytearray()
+        self._packets = 0
         self._ended = False
 
     @property
@@ -75,11 +78,12 @@ class Connection(ReaderAdapter, WriterAdapter):  # type: ignore[misc]
         if reason and not self._ended:
             _log.warning("Disconnected %s: %s", self.account.name, reason)
         self._ended = True
+        self._send()
         self._writer.transport.abort()
 
     def offer(self, packet: bytes) -> None:
         """Pass a message on, unless the client is far behind. Loggers resend what is lost."""
-        if self._writer.transport.get_write_buffer_size() < self._unread_limit:
+        if self._unread_bytes() < self._unread_limit:
             self.write(packet)
 
     async def read(self, n: int = -1) -> bytes:
@@ -96,10 +100,11 @@ class Connection(ReaderAdapter, WriterAdapter):  # type: ignore[misc]
         self.end()
 
     def write(self, data: bytes) -> None:
-        if self._writer.transport.is_closing():
-            return
-        self._writer.write(data)
-        if self._writer.transport.get_write_buffer_size() > 2 * self._unread_limit:
+        """All that one turn of the event loop gives goes out in one system call."""
+        if not self._unsent:
+            asyncio.get_running_loop().call_soon(self._send)
+        self._unsent += data
+        if self._unread_bytes() > 2 * self._unread_limit:
             self.end("it does not read its replies")
 
     async def drain(self) -> None:
@@ -107,6 +112,7 @@ class Connection(ReaderAdapter, WriterAdapter):  # type: ignore[misc]
 
     async def close(self) -> None:
         self._ended = True
+        self._send()
         self._writer.close()
 
     def get_peer_info(self) -> tuple[str, int]:
@@ -114,6 +120,16 @@ class Connection(ReaderAdapter, WriterAdapter):  # type: ignore[misc]
 
     def get_ssl_info(self) -> ssl.SSLObject | None:
         return None
+
+    def _send(self) -> None:
+        data, self._unsent = self._unsent, bytearray()
+        if data and not self._writer.transport.is_closing():
+            self._writer.write(data)
+
+    def _unread_bytes(self) -> int:
+        if self._writer.transport.is_closing():
+            return 0
+        return len(self._unsent) + self._writer.transport.get_write_buffer_size()
 
     async def _next_packet(self) -> bytes:
         """The next packet that needs amqtt. A plain message needs none of its costly work."""
@@ -139,7 +155,11 @@ class Connection(ReaderAdapter, WriterAdapter):  # type: ignore[misc]
             return b""
         except (OSError, asyncio.IncompleteReadError):
             packet = b""
-        await asyncio.sleep(self._pause_s(len(packet)))
+        self._packets += 1
+        is_plain = packet and packet[0] == _PLAIN_PUBLISH
+        pause_s = self._pause_s(len(packet))
+        if pause_s or not is_plain or self._packets % _PACKETS_IN_A_TURN == 0:
+            await asyncio.sleep(pause_s)
         # amqtt queues without limit, and drops what is still queued when a client leaves.
         leaving = not packet or packet[0] >> 4 == DISCONNECT
         await self._until_waiting(0 if leaving else _MAX_WAITING_MESSAGES)

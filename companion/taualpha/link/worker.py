@@ -100,8 +100,10 @@ class Worker:
             _log.exception("Could not store a message of %s", messages[0][0])
             return False
         self.stored += receipt.stored
-        for (logger, stream), next_sequence in receipt.next_sequence.items():
-            self.client.acknowledge(logger, encode_ack(stream, next_sequence))
+        self.client.acknowledge(
+            (logger, encode_ack(stream, next_sequence))
+            for (logger, stream), next_sequence in receipt.next_sequence.items()
+        )
         return True
 
     def _commit(self, batch: Batch) -> Receipt:

@@ -14,14 +14,17 @@ StreamKey = tuple[str, int]  # logger and stream
 Unusable = tuple[str, bytes, str]  # logger, frame and reason
 
 _LOOK_AHEAD = 500
-_COUNTERS = ("next_sequence", "end_sequence", "stored", "late", "last_heard_s")
-_INSERT_RECORD = (
-    "INSERT INTO records (stream_id, received_s, sequence, kind, time_s, frame) "
-    "VALUES (?, ?, ?, ?, ?, ?)"
+_ROWS_IN_A_STATEMENT = 100
+_INSERT_RECORDS = (
+    "INSERT INTO records (stream_id, received_s, sequence, kind, time_s, frame) VALUES {}"
 )
-_UPDATE_STREAM = (
-    "UPDATE streams SET next_sequence = ?, end_sequence = ?, stored = stored + ?, "
-    "late = late + ?, last_heard_s = ? WHERE id = ?"
+_INSERT_STREAMS = (
+    "INSERT INTO streams (logger, stream, first_heard_s, last_heard_s, next_sequence, "
+    "end_sequence, stored, late) VALUES {} ON CONFLICT DO NOTHING"
+)
+_UPDATE_STREAMS = (
+    "UPDATE streams SET next_sequence = column1, end_sequence = column2, stored = column3, "
+    "late = column4, last_heard_s = column5 FROM (VALUES {}) AS moved WHERE id = column6"
 )
 
 
@@ -79,21 +82,31 @@ def append(
         spans += _store_gaps(connection, stream, new.gaps, received_s)
         mark = receipt.next_sequence[key] = _watermark(connection, stream, sorted(spans))
         end = max([stream.end_sequence] + [stop for _, stop in spans])
-        late = sum(sequence < stream.next_sequence for sequence in fresh)
+        late = stream.late + sum(sequence < stream.next_sequence for sequence in fresh)
         heard_s = max(stream.last_heard_s, received_s)
-        counters.append((mark, end, len(fresh), late, heard_s, stream.id))
+        counters.append((mark, end, stream.stored + len(fresh), late, heard_s, stream.id))
         rows += [(stream.id, received_s, *record) for record in fresh.values()]
-    _execute_many(connection, _INSERT_RECORD, rows)
-    _execute_many(connection, _UPDATE_STREAM, counters)
+    _execute_many(connection, _INSERT_RECORDS, rows)
+    _execute_many(connection, _UPDATE_STREAMS, counters)
     receipt.stored = len(rows)
     return receipt, contradicting
 
 
 def _execute_many(connection: Connection, statement: str, rows: list[tuple[object, ...]]) -> None:
-    """Straight to the driver: SQLAlchemy's handling of each row took longer than storing it."""
-    if rows:
-        mark = "?" if connection.dialect.paramstyle == "qmark" else "%s"
-        connection.exec_driver_sql(statement.replace("?", mark), rows)
+    """Straight to the driver: SQLAlchemy's handling of each row took longer than storing it.
+
+    SQLite gets many rows to a statement, as it waits for the interpreter's lock after each.
+    """
+    if not rows:
+        return
+    mark, many = ("?", _ROWS_IN_A_STATEMENT) if connection.dialect.name == "sqlite" else ("%s", 1)
+    values = f"({', '.join([mark] * len(rows[0]))})"
+    for count in (many, many // 10, 1):  # few shapes of statement, which stay compiled
+        if count and (taken := len(rows) - len(rows) % count):
+            groups = (rows[start : start + count] for start in range(0, taken, count))
+            joined = [tuple(itertools.chain.from_iterable(group)) for group in groups]
+            connection.exec_driver_sql(statement.format(", ".join([values] * count)), joined)
+            rows = rows[taken:]
 
 
 def _lock_streams(
@@ -111,9 +124,8 @@ def _lock_streams(
     unknown = sorted(key for key in keys if key not in found)
     if not unknown and connection.dialect.name == "sqlite":
         return found  # SQLite has one writer at a time
-    blank = dict.fromkeys(_COUNTERS, 0) | {"first_heard_s": now_s}
-    rows = [{"logger": logger, "stream": stream, **blank} for logger, stream in unknown]
-    upsert(connection, streams, rows, key=("logger", "stream"), replace=False)
+    blank = (now_s, 0, 0, 0, 0, 0)
+    _execute_many(connection, _INSERT_STREAMS, [(*key, *blank) for key in unknown])
     return read(lock=True)
 
 
