@@ -11,8 +11,8 @@ from starlette.requests import HTTPConnection, Request
 from starlette.responses import JSONResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from taualpha.app.file_drop import UPLOAD_LIMIT_BYTES
 from taualpha.app.login import LOGIN_PATH, LOGOUT_PATH, Login
+from taualpha.app.parts.file_drop import UPLOAD_LIMIT_BYTES
 from taualpha.link.attempts import Attempts
 from taualpha.link.logins import Logins
 from taualpha.settings.server import is_loopback

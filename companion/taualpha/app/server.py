@@ -14,9 +14,10 @@ from nicegui import app as pages_app
 from nicegui import ui
 from starlette.types import ASGIApp
 
-from taualpha.app import frame, pages
+from taualpha.app import pages
 from taualpha.app.api import build_api
 from taualpha.app.context import Context, use_context
+from taualpha.app.parts import frame
 from taualpha.app.window import Show, show_app
 from taualpha.errors import InputError
 
@@ -84,8 +85,8 @@ class _Server(uvicorn.Server):
 def _build() -> FastAPI:
     logging.getLogger("nicegui").setLevel(logging.ERROR)
     frame.install_look()
-    for module in pkgutil.iter_modules(pages.__path__):
-        importlib.import_module(f"{pages.__name__}.{module.name}")
+    for module in pkgutil.walk_packages(pages.__path__, f"{pages.__name__}."):
+        importlib.import_module(module.name)
     pages_app.openapi_url = pages_app.docs_url = pages_app.redoc_url = None
     app = build_api()
     ui.run_with(

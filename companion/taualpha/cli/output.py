@@ -35,17 +35,17 @@ class Output:
     def emit(self, payload: Mapping[str, Any], document: "Document") -> None:
         """Write the files that were asked for, then print the JSON or the summary."""
         if self.report is not None:
-            from taualpha.reports.html import write_report
+            from taualpha.reports.render.html import write_report
 
             write_report(document, self.report)
         if self.plot is not None:
-            from taualpha.reports.plots import write_plots
+            from taualpha.reports.render.plots import write_plots
 
             write_plots(document.charts, self.plot)
         if self.as_json:
             print(json.dumps(_plain(payload), allow_nan=False))
         else:
-            from taualpha.reports.terminal import print_document
+            from taualpha.reports.render.terminal import print_document
 
             print_document(document, Console(highlight=False))
 

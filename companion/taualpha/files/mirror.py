@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from taualpha.errors import InputError
-from taualpha.files.headings import name_key
-from taualpha.files.numbers import looks_numeric
+from taualpha.files.cells.headings import name_key
+from taualpha.files.cells.numbers import looks_numeric
 from taualpha.files.options import TableOptions
 from taualpha.files.source import check_flat_names
 from taualpha.files.spectra import read_spectrum

@@ -11,7 +11,7 @@ from taualpha.errors import InputError
 from taualpha.files import source
 from taualpha.files.options import DETECT, TableOptions
 from taualpha.files.table import Column, Table, column_names, read_table
-from taualpha.files.workbook import open_sheets
+from taualpha.files.tables.workbook import open_sheets
 
 TIME = Column("time", "time", filled=True)
 OPTIONAL_COLUMNS = (

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from taualpha.errors import InputError
+from taualpha.files.cells.headings import name_key, parse_heading
+from taualpha.files.cells.units import find_unit
 from taualpha.files.formats.contents import Contents, Trace
 from taualpha.files.formats.detect import read_contents
 from taualpha.files.formats.labels import VALUE_DIMENSIONS, meaning
 from taualpha.files.formats.wavelengths import in_nanometres
-from taualpha.files.headings import name_key, parse_heading
 from taualpha.files.options import DETECT, TableOptions
-from taualpha.files.units import find_unit
 from taualpha.optics.ratios import against_reference, as_fractions, quantile
 from taualpha.optics.spectrum import RATIOS, Quantity, Spectrum
 

@@ -10,12 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from taualpha.errors import InputError
-from taualpha.files.batches import read_batches
-from taualpha.files.columns import WHOLE_COLUMN, ColumnReader
-from taualpha.files.grid import open_grids
-from taualpha.files.header import Column, Header, find_header
-from taualpha.files.numbers import CellError, detect_decimal
+from taualpha.files.cells.numbers import CellError, detect_decimal
 from taualpha.files.options import DETECT, TableOptions
+from taualpha.files.tables.batches import read_batches
+from taualpha.files.tables.columns import WHOLE_COLUMN, ColumnReader
+from taualpha.files.tables.grid import open_grids
+from taualpha.files.tables.header import Column, Header, find_header
 
 __all__ = ["Column", "Table", "column_names", "read_table"]
 

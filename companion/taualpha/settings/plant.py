@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from taualpha.files.units import convert
+from taualpha.files.cells.units import convert
 from taualpha.iam.diffuse import Tubes
 from taualpha.settings.datasheet import Datasheet
 from taualpha.settings.model import Site

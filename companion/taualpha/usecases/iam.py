@@ -9,9 +9,9 @@ import pandas as pd
 
 from taualpha.errors import InputError
 from taualpha.estimate import Estimate
+from taualpha.files.cells.units import find_unit
 from taualpha.files.options import DETECT, TableOptions
 from taualpha.files.table import Column, Table, read_table
-from taualpha.files.units import find_unit
 from taualpha.iam.beam import HIGHEST_IAM, TABLE_ANGLES_DEG, BeamIam
 from taualpha.iam.diffuse import DiffuseIam, Integration, Tubes, diffuse_iam
 from taualpha.iam.export import as_pvlib, as_table
@@ -254,8 +254,23 @@ def _readings(table: Table, name: str, max_angle_deg: float, warnings: list[str]
     frame = frame[frame["theta_deg"].abs() <= max_angle_deg].sort_values("theta_deg", kind="stable")
     if not (frame["theta_deg"].abs() > 0.0).any():
         raise table.error(None, name, f"has no reading between 0° and {max_angle_deg:g}°")
+    if name != "efficiency":
+        warnings += _scale_warnings(table, frame, name)
     u = None if spread is None else _spreads(table, frame, name, spread)
     return Readings(name, frame["theta_deg"].to_numpy(), frame[name].to_numpy(), u)
+
+
+def _scale_warnings(table: Table, frame: pd.DataFrame, name: str) -> list[str]:
+    """Near the normal, even a trough's IAM stays close to cos θ."""
+    angles = frame["theta_deg"].abs()
+    first_deg = angles.min()
+    height = frame[name][angles == first_deg].mean()
+    if first_deg > 30.0 or height >= np.cos(np.radians(first_deg)) - 0.03 - 0.002 * first_deg:
+        return []
+    return [
+        f"{table.name}: {name} is only {height:.2f} at {first_deg:g}°, and the result takes it as "
+        "1 at 0°. If these are efficiencies or τα, name the column 'efficiency'."
+    ]
 
 
 def _spreads(table: Table, frame: pd.DataFrame, name: str, spread: str) -> Array:

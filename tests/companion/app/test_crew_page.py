@@ -8,9 +8,9 @@ from support.browser import phone_only
 from support.field import SITE, collector, plant_field
 from support.visit_station import Station
 from support.visits import planted_reflectance, settle, write_levels, write_spectrum
-from taualpha.app import live
 from taualpha.app.context import Context, use_context
-from taualpha.reports.documents.standing import differing_advice
+from taualpha.app.parts import live
+from taualpha.reports.documents.field.standing import differing_advice
 from taualpha.settings.collector import Collector
 from taualpha.settings.model import Settings, load_settings, save_settings
 from taualpha.store.logbook import list_washes

@@ -8,8 +8,8 @@ from playwright.sync_api import expect
 from support.browser import desktop_only
 from support.documents import MARKUP
 from support.field import ODD_NAME, copy_demo, plant_field
-from taualpha.app import live
 from taualpha.app.context import context, use_context
+from taualpha.app.parts import live
 from taualpha.settings.model import load_settings
 from taualpha.usecases.alerts import check_alerts
 

@@ -7,9 +7,9 @@ from playwright.sync_api import expect
 
 from support.browser import desktop_only
 from support.documents import MARKUP, every_block
-from taualpha.app import frame
-from taualpha.app.previews import preview_table
-from taualpha.app.tool_page import Role, Tool, guess_roles, tool_page
+from taualpha.app.pages.tools.tool_page import Role, Tool, guess_roles, tool_page
+from taualpha.app.parts import frame
+from taualpha.app.parts.previews import preview_table
 from taualpha.files.table import Column, read_table
 
 ROLES = [Role("before", "Before", "before"), Role("after", "After", "after", many=True)]

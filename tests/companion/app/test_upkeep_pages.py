@@ -59,7 +59,7 @@ def test_a_board_is_installed_and_its_records_fetched(app, tmp_path, monkeypatch
     with prompt(flash) as port:
         board = SimpleNamespace(device=port, description="Stand-in", vid=1)
         app.open("/settings/logger?name=north")
-        monkeypatch.setattr("taualpha.app.pages.settings_logger.comports", lambda: [board])
+        monkeypatch.setattr("taualpha.app.pages.settings.logger.comports", lambda: [board])
         app.choose("USB port", "Stand-in")
         app.press("Install")
         app.sees("Deployed.")

@@ -12,7 +12,7 @@ from taualpha.errors import InputError
 from taualpha.files import source
 from taualpha.files.options import TableOptions
 from taualpha.files.table import Column, column_names, read_table
-from taualpha.files.workbook import open_sheets
+from taualpha.files.tables.workbook import open_sheets
 
 SERIES = [Column("time", "time"), Column("value", "ratio"), Column("rain_mm", required=False)]
 

@@ -5,7 +5,7 @@ import pytest
 
 from support.field import DAY_S, ODD_NAME, SITE, collector, copy_demo, plant_field
 from taualpha.estimate import Estimate
-from taualpha.reports.documents.field_overview import overview
+from taualpha.reports.documents.field.overview import overview
 from taualpha.settings.home import open_home
 from taualpha.settings.model import Settings, save_settings
 from taualpha.store.database import open_store

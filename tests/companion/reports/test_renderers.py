@@ -11,12 +11,12 @@ from rich.console import Console
 
 from support.documents import MARKUP, every_block
 from taualpha.errors import InputError
-from taualpha.reports import palette
 from taualpha.reports.document import Chart, Series
-from taualpha.reports.html import write_report
-from taualpha.reports.interactive import plotly_figure
-from taualpha.reports.plots import chart_svg, write_plots
-from taualpha.reports.terminal import print_document
+from taualpha.reports.render import palette
+from taualpha.reports.render.html import write_report
+from taualpha.reports.render.interactive import plotly_figure
+from taualpha.reports.render.plots import chart_svg, write_plots
+from taualpha.reports.render.terminal import print_document
 
 
 class Parsed(HTMLParser):

@@ -6,17 +6,17 @@ from pathlib import Path
 
 from nicegui import run, ui
 
-from taualpha.app import frame, widgets
 from taualpha.app.context import context
-from taualpha.app.document_view import file_name, report_button, show_document, show_warnings
-from taualpha.app.downloads import offer_file
-from taualpha.app.file_drop import FileDrop
-from taualpha.app.work import Progress, ResultArea
+from taualpha.app.parts import frame, widgets
+from taualpha.app.parts.document_view import file_name, report_button, show_document, show_warnings
+from taualpha.app.parts.downloads import offer_file
+from taualpha.app.parts.file_drop import FileDrop
+from taualpha.app.parts.work import Progress, ResultArea
 from taualpha.errors import InputError
 from taualpha.reports.document import Document
-from taualpha.reports.documents.collector import collector_document
-from taualpha.reports.documents.field_month import month_document
-from taualpha.reports.documents.upkeep import import_document
+from taualpha.reports.documents.field.collector import collector_document
+from taualpha.reports.documents.field.month import month_document
+from taualpha.reports.documents.system.upkeep import import_document
 from taualpha.reports.export import write_export
 from taualpha.reports.paths import link
 from taualpha.usecases.backup import back_up

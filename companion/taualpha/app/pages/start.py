@@ -2,13 +2,13 @@
 
 from nicegui import ui
 
-from taualpha.app import frame, widgets
 from taualpha.app.context import context
 from taualpha.app.demo_process import demo_url
-from taualpha.app.editors.collector import collector_editor
-from taualpha.app.editors.logger import new_logger_editor
-from taualpha.app.editors.site import site_editor
-from taualpha.app.work import ResultArea
+from taualpha.app.pages.settings.collector_form import collector_editor
+from taualpha.app.pages.settings.logger_form import new_logger_editor
+from taualpha.app.pages.settings.site_form import site_editor
+from taualpha.app.parts import frame, widgets
+from taualpha.app.parts.work import ResultArea
 from taualpha.reports.paths import link
 from taualpha.settings.server import is_loopback
 

@@ -22,7 +22,7 @@ access = typer.Typer(
 def list_access(output: JsonOutput, home: OpenHome) -> None:
     """Show who has access. No secret is shown."""
     from taualpha.link.logins import Logins
-    from taualpha.reports.documents.upkeep import access_document
+    from taualpha.reports.documents.system.upkeep import access_document
     from taualpha.usecases.access import list_admitted
 
     admitted, has_password = list_admitted(home), Logins(home.secrets_path).has_password

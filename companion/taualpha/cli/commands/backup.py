@@ -23,7 +23,7 @@ def backup(
     home: OpenHome,
 ) -> None:
     """Save the data, settings and credentials in one file. `serve` may keep running."""
-    from taualpha.reports.documents.upkeep import backup_document
+    from taualpha.reports.documents.system.upkeep import backup_document
     from taualpha.usecases.backup import back_up
 
     made = back_up(home, target, with_secrets=not no_secrets)
@@ -44,7 +44,7 @@ def restore(
     home: OpenHome,
 ) -> None:
     """Bring a backup back. Stop `serve` first. What it replaces is kept in the home."""
-    from taualpha.reports.documents.upkeep import restore_document
+    from taualpha.reports.documents.system.upkeep import restore_document
     from taualpha.usecases import backup as backups
 
     done = backups.restore(home, file, database_url)

@@ -60,7 +60,7 @@ def demo(
 
 
 def _print_results(scene: "Scene", home: Home, output: Output) -> None:
-    from taualpha.reports.documents.demo import demo_document
+    from taualpha.reports.documents.system.demo import demo_document
     from taualpha.usecases.demo.runs import run_once
 
     with progress("Simulating") as advance:

@@ -44,7 +44,7 @@ def fit(
     output: FullOutput,
 ) -> None:
     """Fit a model to a measured beam IAM, and compare it with the other models."""
-    from taualpha.reports.documents.iam import fit_document
+    from taualpha.reports.documents.optics.iam import fit_document
     from taualpha.usecases.iam import fit_payload, fit_table, read_iam_table, table_text
 
     result = fit_table(read_iam_table(path, reading, max_angle), model)
@@ -72,7 +72,7 @@ def diffuse(
     output: FullOutput,
 ) -> None:
     """Average a beam IAM over sky and ground, for Kd, Kds and Kdg."""
-    from taualpha.reports.documents.iam import diffuse_document
+    from taualpha.reports.documents.optics.iam import diffuse_document
     from taualpha.usecases.iam import diffuse_of_table, diffuse_payload, read_iam_table
 
     readings = read_iam_table(path, reading)

@@ -27,7 +27,7 @@ def import_files(
     home: OpenHome,
 ) -> None:
     """Store a logger's records from files. Importing one twice does no harm."""
-    from taualpha.reports.documents.upkeep import import_document
+    from taualpha.reports.documents.system.upkeep import import_document
     from taualpha.usecases.import_records import import_into_home
 
     imported = import_into_home(home, files, logger, give_up_missing)

@@ -60,7 +60,7 @@ def lamp_correction(
 ) -> None:
     """Correct a solar simulator's η0 for its lamp's spectrum."""
     from taualpha.estimate import Estimate
-    from taualpha.reports.documents.lamp import lamp_document
+    from taualpha.reports.documents.optics.lamp import lamp_document
     from taualpha.usecases.lamp import LampFiles, correct_lamp_files, lamp_payload
 
     columns = (transmittance_column, absorptance_column, lamp_column)

@@ -83,7 +83,7 @@ def check(name: Name, home: OpenHome, output: JsonOutput) -> None:
 
 
 def _emit_setup(setup: "LoggerSetup", output: Output) -> None:
-    from taualpha.reports.documents.station import setup_document
+    from taualpha.reports.documents.system.station import setup_document
 
     payload = vars(setup) | {"station": setup.station and setup.station.for_board()}
     output.emit(payload | {"ready": not setup.to_do}, setup_document(setup))
@@ -108,7 +108,7 @@ def deploy(
     output: JsonOutput,
 ) -> None:
     """Compile the firmware, copy it and the settings to a board, verify them, and start it."""
-    from taualpha.reports.documents.station import deployed_document
+    from taualpha.reports.documents.system.station import deployed_document
     from taualpha.usecases.loggers import deploy as use_case
     from taualpha.usecases.loggers.stations import update_credentials
 
@@ -147,7 +147,7 @@ def probe(
     output: FullOutput,
 ) -> None:
     """Read one instrument plugged into this computer, with the firmware's own driver."""
-    from taualpha.reports.documents.station import probed_document
+    from taualpha.reports.documents.system.station import probed_document
     from taualpha.usecases.loggers import probe as use_case
 
     line = (address, baud, parity, stop_bits)
@@ -174,7 +174,7 @@ def offload(
     output: JsonOutput,
 ) -> None:
     """Collect a logger's journal over USB or from its card, and store the records."""
-    from taualpha.reports.documents.station import offloaded_document
+    from taualpha.reports.documents.system.station import offloaded_document
     from taualpha.usecases.loggers.offload import OffloadOptions, offload_card, offload_usb
 
     options = OffloadOptions(name, file, store)

@@ -68,7 +68,7 @@ def mirror(
     output: FullOutput,
 ) -> None:
     """Report a mirror's reflectance and specularity, after the SolarPACES guideline."""
-    from taualpha.reports.documents.mirror import mirror_document
+    from taualpha.reports.documents.optics.mirror import mirror_document
     from taualpha.usecases.mirror import MirrorFiles, assess_mirror_files, mirror_payload
 
     calibration = _number_or_path(reference_reflectance) if reference_reflectance else None

@@ -71,7 +71,7 @@ def quick(
 
     irradiance_white and irradiance_collector correct for a white standard in another plane.
     """
-    from taualpha.reports.documents.quick import quick_document
+    from taualpha.reports.documents.optics.quick import quick_document
     from taualpha.usecases.visits.described import Described, describe
     from taualpha.usecases.visits.quick import quick_json, run_quick
 

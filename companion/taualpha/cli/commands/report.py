@@ -60,7 +60,7 @@ def report(
 
 
 def _collector(home: Home, store: "Store", name: str) -> _Result:
-    from taualpha.reports.documents.collector import collector_document
+    from taualpha.reports.documents.field.collector import collector_document
     from taualpha.settings.model import load_settings
     from taualpha.usecases.operations.evidence import collector_evidence
     from taualpha.usecases.operations.results import CollectorResult
@@ -71,7 +71,7 @@ def _collector(home: Home, store: "Store", name: str) -> _Result:
 
 
 def _logger(home: Home, store: "Store", name: str) -> _Result:
-    from taualpha.reports.documents.logger_health import logger_document
+    from taualpha.reports.documents.field.logger import logger_document
     from taualpha.usecases.operations.evidence import logger_evidence
     from taualpha.usecases.operations.results import LoggerResult
 
@@ -81,7 +81,7 @@ def _logger(home: Home, store: "Store", name: str) -> _Result:
 
 
 def _month(home: Home, store: "Store", month: str | None) -> _Result:
-    from taualpha.reports.documents.field_month import month_document
+    from taualpha.reports.documents.field.month import month_document
     from taualpha.usecases.operations.month import field_month, parse_month
 
     first_day = None if month is None else parse_month(month)

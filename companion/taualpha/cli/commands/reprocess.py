@@ -10,7 +10,7 @@ from taualpha.cli.output import JsonOutput, progress
 @with_groups
 def reprocess(output: JsonOutput, home: OpenHome) -> None:
     """Rebuild all results from the raw records and files, which stay untouched."""
-    from taualpha.reports.documents.reprocess import reprocess_document
+    from taualpha.reports.documents.system.reprocess import reprocess_document
     from taualpha.settings.model import load_settings
     from taualpha.store.home import open_home_store
     from taualpha.usecases.reprocess import reprocess as rebuild

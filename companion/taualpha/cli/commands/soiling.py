@@ -77,7 +77,7 @@ def soiling(
     output: FullOutput,
 ) -> None:
     """Tell soiling from ageing in a record, and advise on when to clean."""
-    from taualpha.reports.documents.soiling import batch_document, record_document
+    from taualpha.reports.documents.soiling.record import batch_document, record_document
     from taualpha.usecases import soiling as usecase
 
     if dust_factor is not None and true_loss is not None:

@@ -23,7 +23,7 @@ def spectrum(
     output: FullOutput,
 ) -> None:
     """Show what a spectrum file holds. Percent is reported as fractions."""
-    from taualpha.reports.documents.spectrum import spectrum_document
+    from taualpha.reports.documents.optics.spectrum import spectrum_document
     from taualpha.usecases.spectra import inspect_spectrum, spectrum_payload
 
     inspection = inspect_spectrum(file, reading, column)

@@ -59,7 +59,7 @@ def fit(
     output: FullOutput,
 ) -> None:
     """Identify η0,b, the IAM, the heat losses and the capacity."""
-    from taualpha.reports.documents.thermal_fit import fit_document
+    from taualpha.reports.documents.thermal.fit import fit_document
     from taualpha.thermal.fit_result import FitOptions
     from taualpha.usecases.thermal.fit import fit_heat_data, fit_payload, write_daily
 
@@ -90,7 +90,7 @@ def check(
     output: FullOutput,
 ) -> None:
     """The ISO 24194 Power Check: does the field give what its data sheet promises?"""
-    from taualpha.reports.documents.thermal_checks import check_document
+    from taualpha.reports.documents.thermal.checks import check_document
     from taualpha.settings.datasheet import load_parameters
     from taualpha.usecases.thermal.check import check_heat_data, check_payload
 
@@ -112,7 +112,7 @@ def convert(
     output: FullOutput,
 ) -> None:
     """Turn steady-state parameters (η0,hem, Khem) into quasi-dynamic ones."""
-    from taualpha.reports.documents.thermal_parameters import conversion_document
+    from taualpha.reports.documents.thermal.parameters import conversion_document
     from taualpha.settings.datasheet import load_parameters
     from taualpha.usecases.thermal import parameters as usecase
 
@@ -131,7 +131,7 @@ def power(
     output: FullOutput,
 ) -> None:
     """Useful power under the blue, hazy and grey skies of ISO 9806."""
-    from taualpha.reports.documents.thermal_parameters import power_document
+    from taualpha.reports.documents.thermal.parameters import power_document
     from taualpha.settings.datasheet import load_parameters
     from taualpha.usecases.thermal import parameters as usecase
 
@@ -192,7 +192,7 @@ def annual_yield(
     output: FullOutput,
 ) -> None:
     """A year's heat from a weather file, clean and as soiled."""
-    from taualpha.reports.documents.thermal_parameters import yield_document
+    from taualpha.reports.documents.thermal.parameters import yield_document
     from taualpha.settings.datasheet import load_parameters
     from taualpha.settings.plant import load_plant
     from taualpha.usecases.thermal import annual
@@ -226,7 +226,7 @@ def cross_check(
 ) -> None:
     """Set the optical b0 and τα beside the thermal b0 and η0."""
     from taualpha.estimate import Estimate
-    from taualpha.reports.documents.thermal_checks import cross_check_document
+    from taualpha.reports.documents.thermal.checks import cross_check_document
     from taualpha.settings.datasheet import load_parameters
     from taualpha.usecases.thermal.cross_check import compare, cross_check_payload
     from taualpha.usecases.thermal.sources import optical_result

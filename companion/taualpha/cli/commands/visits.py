@@ -58,7 +58,7 @@ def add(
 @with_groups
 def history(collector: CollectorArgument, output: ReportOutput, home: OpenHome) -> None:
     """List a collector's visits with their verdicts."""
-    from taualpha.reports.documents.visit import history_document
+    from taualpha.reports.documents.optics.visit import history_document
     from taualpha.settings.model import load_settings
     from taualpha.store.home import open_home_store
     from taualpha.usecases.visits.history import kept_json, visit_history
@@ -77,7 +77,7 @@ def show(number: NumberArgument, output: FullOutput, home: OpenHome) -> None:
 
 
 def show_visit(number: int, output: Output, home: Home) -> None:
-    from taualpha.reports.documents.visit import visit_document
+    from taualpha.reports.documents.optics.visit import visit_document
     from taualpha.settings.model import load_settings
     from taualpha.store.home import open_home_store
     from taualpha.usecases.visits.history import find_visit, kept_json

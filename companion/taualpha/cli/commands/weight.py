@@ -44,7 +44,7 @@ def weight(
     output: FullOutput,
 ) -> None:
     """Weight a spectrum with the sun, after the SolarPACES guideline."""
-    from taualpha.reports.documents.spectrum import batch_document, weight_document
+    from taualpha.reports.documents.optics.spectrum import batch_document, weight_document
     from taualpha.usecases.spectra import Weighting, weight_files, weight_payload
 
     results = weight_files(files, Weighting(source, band, step, uncertainty), reading, column)

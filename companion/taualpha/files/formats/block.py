@@ -7,16 +7,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from taualpha.errors import InputError
-from taualpha.files.formats.contents import NoSpectrumError, TextFile
-from taualpha.files.formats.labels import is_wavelength
-from taualpha.files.grid import split_line
-from taualpha.files.numbers import (
+from taualpha.files.cells.numbers import (
     CellError,
     detect_decimal,
     is_missing,
     looks_numeric,
     parse_numbers,
 )
+from taualpha.files.formats.contents import NoSpectrumError, TextFile
+from taualpha.files.formats.labels import is_wavelength
+from taualpha.files.tables.grid import split_line
 from taualpha.optics.spectrum import Floats
 
 # ", " is for "550,02, 5631,095", where the comma is both decimal mark and separator.

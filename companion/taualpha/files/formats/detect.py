@@ -74,7 +74,7 @@ def _refuse_known_binary(path: Path, content: bytes) -> None:
 
 def _read_workbook(path: Path, options: TableOptions) -> Contents:
     """The first sheet that holds a spectrum."""
-    from taualpha.files.workbook import open_sheets
+    from taualpha.files.tables.workbook import open_sheets
 
     sheets = open_sheets(path, options.sheet, source.SPECTRUM_LIMIT_BYTES * 4)
     errors = []

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from taualpha.errors import InputError
+from taualpha.files.cells.numbers import quote
 from taualpha.files.formats.contents import Contents, TextFile, Trace
 from taualpha.files.formats.labels import meaning, wavelength_unit
 from taualpha.files.formats.notes import first_number, note_time
-from taualpha.files.numbers import quote
 from taualpha.optics.ratios import quantile
 from taualpha.optics.spectrum import Floats
 

@@ -4,9 +4,9 @@ import functools
 import re
 from dataclasses import dataclass
 
+from taualpha.files.cells.headings import parse_heading
+from taualpha.files.cells.units import find_unit
 from taualpha.files.formats.contents import Role
-from taualpha.files.headings import parse_heading
-from taualpha.files.units import find_unit
 from taualpha.optics.spectrum import RATIOS, Quantity
 
 _WAVELENGTH = re.compile(

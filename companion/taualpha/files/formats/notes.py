@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Sequence
 
 from taualpha.errors import InputError
-from taualpha.files.clocks import find_zone, split_time
-from taualpha.files.dates import parse_dates
+from taualpha.files.cells.clocks import find_zone, split_time
+from taualpha.files.cells.dates import parse_dates
 from taualpha.files.formats.block import Block
 from taualpha.files.formats.contents import Trace
 from taualpha.files.formats.labels import meaning

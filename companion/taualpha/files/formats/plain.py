@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from taualpha.errors import InputError
+from taualpha.files.cells.numbers import NO_VALUE_CODES, looks_numeric, quote
+from taualpha.files.cells.units import find_unit
 from taualpha.files.formats.block import Block, cells_of, read_block
 from taualpha.files.formats.contents import Contents, NoSpectrumError, TextFile, Trace
 from taualpha.files.formats.labels import is_wavelength, meaning, wavelength_unit
-from taualpha.files.header import is_unit_row
-from taualpha.files.numbers import NO_VALUE_CODES, looks_numeric, quote
-from taualpha.files.units import find_unit
+from taualpha.files.tables.header import is_unit_row
 from taualpha.optics.spectrum import Floats
 
 _COMMENT_MARKS = "#%;/!' "

@@ -3,10 +3,10 @@
 import itertools
 from dataclasses import replace
 
+from taualpha.files.cells.numbers import is_missing, looks_numeric, parse_number
 from taualpha.files.formats.contents import TextFile
 from taualpha.files.formats.labels import is_wavelength
-from taualpha.files.grid import split_line
-from taualpha.files.numbers import is_missing, looks_numeric, parse_number
+from taualpha.files.tables.grid import split_line
 
 _FEWEST_WAVELENGTHS = 20
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from taualpha.errors import InputError
+from taualpha.files.cells.units import find_unit
 from taualpha.files.formats.contents import Trace
-from taualpha.files.units import find_unit
 from taualpha.optics.spectrum import Floats
 
 _SHORTEST_NM = 50.0

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from taualpha.errors import InputError
-from taualpha.files.clocks import stated_zone
+from taualpha.files.cells.clocks import stated_zone
+from taualpha.files.cells.units import convert
 from taualpha.files.options import DETECT, TableOptions
 from taualpha.files.table import Column, read_table
-from taualpha.files.units import convert
 from taualpha.settings.plant import QUANTITIES, Plant
 from taualpha.thermal.irradiance import plane_irradiance
 from taualpha.thermal.mount import declination_deg, sun_geometry

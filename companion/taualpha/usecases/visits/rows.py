@@ -11,10 +11,10 @@ from typing import Any
 import pandas as pd
 
 from taualpha.errors import InputError
-from taualpha.files.numbers import is_missing, looks_numeric
+from taualpha.files.cells.numbers import is_missing, looks_numeric
+from taualpha.files.cells.units import convert, find_unit
 from taualpha.files.options import TableOptions
 from taualpha.files.table import Column, Table, read_table
-from taualpha.files.units import convert, find_unit
 from taualpha_core import flags as bits
 from taualpha_core.sun import incidence_from_shadow_deg
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from taualpha.errors import InputError
-from taualpha.files.headings import name_key
+from taualpha.files.cells.headings import name_key
 from taualpha.files.options import TableOptions
 from taualpha.files.source import check_flat_names
 from taualpha.files.table import column_names

@@ -9,9 +9,9 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 
 from taualpha.errors import InputError
+from taualpha.files.cells.units import convert, find_unit
 from taualpha.files.options import TableOptions
 from taualpha.files.spectra import read_ratio, read_spectrum
-from taualpha.files.units import convert, find_unit
 from taualpha.optics.quick.angles import Placement
 from taualpha.optics.quick.fit import BRIGHTEST_COLLECTOR
 from taualpha.optics.quick.setup import PYRANOMETER_BAND_NM, Setup, View

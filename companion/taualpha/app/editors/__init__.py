@@ -1,1 +1,0 @@
-"""Forms for the settings, shared by the first run and the settings pages."""

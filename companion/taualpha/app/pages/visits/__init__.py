@@ -1,0 +1,1 @@
+"""The dust assessor's and the crew's pages."""

@@ -1,0 +1,1 @@
+"""The steps of `files.table`: from rows of cells to a header and typed columns."""

@@ -1,0 +1,1 @@
+"""The monitored field: its overview, its month, a collector and a logger."""

@@ -1,0 +1,1 @@
+"""Results from spectra and angles: visits, mirrors, lamps and the IAM."""

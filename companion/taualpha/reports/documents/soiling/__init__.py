@@ -1,0 +1,1 @@
+"""A soiling record, and the charts that a collector shares with it."""

@@ -1,0 +1,1 @@
+"""Thermal tests, and what follows from their parameters."""
