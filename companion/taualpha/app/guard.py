@@ -1,8 +1,10 @@
 """What every request passes before it reaches a page, a websocket or the API."""
 
+import asyncio
 import math
 import time
 from collections.abc import Collection
+from contextlib import suppress
 from urllib.parse import quote
 
 from starlette.datastructures import MutableHeaders
@@ -22,6 +24,8 @@ REQUESTS_PER_S = 100
 REQUEST_BURST = 2000
 FAILED_TOKENS = 10
 FAILED_TOKENS_WINDOW_S = 60.0
+_LOOK_AT_LOGIN_EVERY_S = 1.0
+_POLICY_VIOLATION = 1008
 _MOST_ADDRESSES = 10_000
 _HEALTH_PATH = "/api/health"
 _HEADERS = {
@@ -51,20 +55,56 @@ class Guard:
             await self._app(scope, receive, send)
             return
         request = HTTPConnection(scope)
-        needs_login = self._off_loopback or self._logins.has_password
+        needs_login = self._needs_login()
         refusal = self._foreign(request, needs_login) or self._excessive(request)
         is_login = scope["type"] == "http" and scope["path"] in (LOGIN_PATH, LOGOUT_PATH)
         if refusal is None and needs_login and not is_login:
             refusal = self._stranger(request)
         if scope["type"] == "websocket":
-            await (
-                send({"type": "websocket.close"}) if refusal else self._app(scope, receive, send)
-            )
+            if refusal:
+                await send({"type": "websocket.close"})
+            else:
+                await self._while_logged_in(request, receive, send)
             return
         receive, send = _limited(receive, _body_limit(scope)), _with_headers(send)
         if refusal is None and needs_login and is_login:
             refusal = await self._login.answer(Request(scope, receive))
         await (refusal or self._app)(scope, receive, send)
+
+    def _needs_login(self) -> bool:
+        return self._off_loopback or self._logins.has_password
+
+    async def _while_logged_in(self, request: HTTPConnection, receive: Receive, send: Send) -> None:
+        """A websocket can do all that its page can, so it must end when its login does."""
+        is_open = True
+
+        async def still_open() -> bool:
+            nonlocal is_open
+            if is_open and self._needs_login() and not self._login.knows(request):
+                is_open = False
+                with suppress(OSError, RuntimeError):  # it has closed already
+                    await send({"type": "websocket.close", "code": _POLICY_VIOLATION})
+            return is_open
+
+        async def checked_receive() -> Message:
+            message = await receive()
+            if await still_open():
+                return message
+            return {"type": "websocket.disconnect", "code": _POLICY_VIOLATION}
+
+        async def checked_send(message: Message) -> None:
+            if is_open:
+                await send(message)
+
+        async def watch() -> None:
+            while await still_open():
+                await asyncio.sleep(_LOOK_AT_LOGIN_EVERY_S)
+
+        watching = asyncio.create_task(watch())
+        try:
+            await self._app(request.scope, checked_receive, checked_send)
+        finally:
+            watching.cancel()
 
     def _foreign(self, request: HTTPConnection, needs_login: bool) -> Response | None:
         """Other sites' pages can reach loopback too, by a form or by a name that points there."""

@@ -51,6 +51,7 @@ class Login:
 
     async def answer(self, request: Request) -> Response:
         if request.scope["path"] == LOGOUT_PATH:
+            self._logins.log_out(request.cookies.get(COOKIE, ""))
             response = RedirectResponse(LOGIN_PATH, 303)
             response.delete_cookie(COOKIE)
             return response

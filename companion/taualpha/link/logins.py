@@ -25,6 +25,7 @@ class Logins:
     def __init__(self, secrets_folder: Path) -> None:
         self._password_file = secrets_folder / "app-password.json"
         self._tokens = secrets_folder / "tokens"
+        self._ended = secrets_folder / "ended-logins"
 
     @property
     def has_password(self) -> bool:
@@ -55,7 +56,15 @@ class Logins:
         claim, stored = session.partition(".")[0], self._stored()
         if not stored or not hmac.compare_digest(_signed(claim, stored).encode(), session.encode()):
             return False
-        return time.time() < int(claim.partition("-")[0])
+        return _is_current(claim) and not (self._ended / claim).exists()
+
+    def log_out(self, session: str) -> None:
+        """End a session for whoever holds a copy of it, also after a restart."""
+        if self.accepts_session(session):
+            write_atomically(self._ended / session.partition(".")[0], b"")
+            for path in self._ended.glob("[0-9]*-*"):
+                if not _is_current(path.name):
+                    path.unlink(missing_ok=True)
 
     def issue_token(self, name: str) -> str:
         """A new token under this name, which replaces any it had."""
@@ -86,6 +95,10 @@ class Logins:
             return {key: str(stored[key]) for key in ("hash", "session_key")}
         except (OSError, ValueError, KeyError, TypeError):
             return {}
+
+
+def _is_current(claim: str) -> bool:
+    return time.time() < int(claim.partition("-")[0])
 
 
 def _signed(claim: str, stored: dict[str, str]) -> str:

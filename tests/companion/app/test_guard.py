@@ -24,6 +24,12 @@ async def socket(websocket):
     await websocket.close()
 
 
+async def echo(websocket):
+    await websocket.accept()
+    async for text in websocket.iter_text():
+        await websocket.send_text(text)
+
+
 @pytest.fixture
 def logins(tmp_path):
     return Logins(tmp_path)
@@ -35,6 +41,7 @@ def visitor(logins):
 
     def make(off_loopback=False):
         routes = [WebSocketRoute("/ws", socket), Route("/{x:path}", page, methods=["GET", "POST"])]
+        routes.append(WebSocketRoute("/echo", echo))
         names = ["localhost", "127.0.0.1", "::1", "plant.example"]
         app = guard.Guard(Starlette(routes=routes), logins, names, off_loopback)
         url = "https://plant.example:8765" if off_loopback else "http://127.0.0.1:8765"
@@ -86,7 +93,9 @@ def test_off_loopback_all_but_the_health_check_is_shut_even_with_no_password(vis
     assert not opens_socket(client)
 
 
-def test_a_session_lasts_until_logout_a_new_password_or_its_time(visitor, logins, monkeypatch):
+def test_a_session_lasts_until_logout_a_new_password_or_its_time(
+    visitor, logins, monkeypatch, tmp_path
+):
     logins.set_password(PASSWORD)
     client = visitor(off_loopback=True)
     answer = client.post("/login?next=/crew", data={"password": PASSWORD})
@@ -97,6 +106,8 @@ def test_a_session_lasts_until_logout_a_new_password_or_its_time(visitor, logins
     session = client.cookies[login.COOKIE]
     client.get("/logout")
     assert client.get("/").status_code == 303
+    assert not Logins(tmp_path).accepts_session(session)  # as after a restart
+    session = logins.log_in(PASSWORD)
     assert logins.accepts_session(session)
     assert not any(map(logins.accepts_session, ["9" + session, session[:-1], ".", "é"]))
     with monkeypatch.context() as later:
@@ -104,6 +115,23 @@ def test_a_session_lasts_until_logout_a_new_password_or_its_time(visitor, logins
         assert not logins.accepts_session(session)
     logins.set_password(PASSWORD)
     assert not logins.accepts_session(session)
+
+
+@pytest.mark.parametrize("is_idle", [False, True])
+@pytest.mark.parametrize("cause", ["logout", "new password", "first password"])
+def test_an_open_websocket_ends_with_its_login(visitor, logins, monkeypatch, cause, is_idle):
+    monkeypatch.setattr(guard, "_LOOK_AT_LOGIN_EVERY_S", 0.01 if is_idle else 3600)
+    client = visitor()
+    if cause != "first password":
+        logins.set_password(PASSWORD)
+        client.post("/login", data={"password": PASSWORD})
+    with client.websocket_connect("ws://127.0.0.1:8765/echo") as websocket:
+        websocket.send_text("before")
+        assert websocket.receive_text() == "before"
+        client.get("/logout") if cause == "logout" else logins.set_password(PASSWORD)
+        if not is_idle:
+            websocket.send_text("after")
+        assert websocket.receive()["type"] == "websocket.close"
 
 
 def test_a_password_holds_on_loopback_too_and_leads_only_to_our_pages(visitor, logins):
