@@ -17,6 +17,7 @@ from taualpha.errors import InputError
 
 LOCK_WAIT_S = 30.0
 _WRITE_AHEAD_LOG_KEPT_BYTES = 16 << 20
+_PAGE_CACHE_KIB = 512  # each connection fills its own, and the system caches the file anyway
 
 
 class StoreUnavailableError(OSError):
@@ -173,6 +174,7 @@ def _sqlite_engine(url: URL, lock_wait_s: float) -> Engine:
         connection.execute("PRAGMA synchronous = FULL")  # an acknowledgement outlives a power cut
         connection.execute("PRAGMA fullfsync = ON")  # on macOS a plain fsync does not
         connection.execute("PRAGMA foreign_keys = ON")
+        connection.execute(f"PRAGMA cache_size = -{_PAGE_CACHE_KIB}")
         connection.execute(f"PRAGMA journal_size_limit = {_WRITE_AHEAD_LOG_KEPT_BYTES}")
 
     return engine

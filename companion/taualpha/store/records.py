@@ -61,9 +61,13 @@ gaps = Table(
 )
 
 
+# Asked for each logger of a fleet, and building a query takes longer than running it.
+_STREAMS = select(streams).order_by(streams.c.id)
+_STREAMS_OF_LOGGER = _STREAMS.where(streams.c.logger == bindparam("logger"))
+_OF_STREAM = select(records).where(records.c.stream_id == bindparam("stream_id"))
+_ONE_RECORD = _OF_STREAM.where(records.c.sequence == bindparam("sequence"))
 # Adding zero to a column keeps the planner from the index that holds it.
 _TAIL = 500
-_OF_STREAM = select(records).where(records.c.stream_id == bindparam("stream_id"))
 _LATEST_IN_TAIL = (
     _OF_STREAM.where(records.c.sequence >= bindparam("first"))
     .where(records.c.kind + 0 == bindparam("kind"))
@@ -104,10 +108,8 @@ class StoredRecord:
 
 def list_streams(connection: Connection, logger: str | None = None) -> list[Stream]:
     """The streams of one logger or of all, oldest first."""
-    query = select(streams).order_by(streams.c.id)
-    if logger is not None:
-        query = query.where(streams.c.logger == logger)
-    return [Stream(*row) for row in connection.execute(query)]
+    query = _STREAMS if logger is None else _STREAMS_OF_LOGGER
+    return [Stream(*row) for row in connection.execute(query, {"logger": logger}).all()]
 
 
 def last_heard(connection: Connection) -> dict[str, int]:
@@ -141,7 +143,8 @@ def read_stream(
 
 
 def get_record(connection: Connection, stream_id: int, sequence: int) -> StoredRecord | None:
-    return next(iter(read_stream(connection, stream_id, sequence, sequence + 1)), None)
+    row = connection.execute(_ONE_RECORD, {"stream_id": stream_id, "sequence": sequence}).first()
+    return None if row is None else StoredRecord(*row)
 
 
 def find_records(

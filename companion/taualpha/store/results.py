@@ -14,6 +14,7 @@ from sqlalchemy import (
     LargeBinary,
     Table,
     Text,
+    bindparam,
     delete,
     select,
     update,
@@ -116,6 +117,8 @@ logged_presses = Table(
     Column("time_s", BigInteger, nullable=False),
 )
 
+_ANCHORS = select(anchors).where(anchors.c.stream_id == bindparam("stream_id"))
+
 
 @dataclass(frozen=True)
 class Anchor:
@@ -128,8 +131,7 @@ class Anchor:
 
 
 def list_anchors(connection: Connection, stream_id: int) -> list[Anchor]:
-    rows = connection.execute(select(anchors).where(anchors.c.stream_id == stream_id))
-    return [Anchor(*row) for row in rows]
+    return [Anchor(*row) for row in connection.execute(_ANCHORS, {"stream_id": stream_id})]
 
 
 def mark_stale(connection: Connection, collectors: Collection[str]) -> None:

@@ -3,8 +3,10 @@ import html
 
 import pytest
 
+from support.delivery import frames
 from support.field import DAY_S, ODD_NAME, SITE, collector, copy_demo, plant_field
 from taualpha.estimate import Estimate
+from taualpha.link.intake import ingest
 from taualpha.reports.documents.field.overview import overview
 from taualpha.settings.home import open_home
 from taualpha.settings.model import Settings, save_settings
@@ -61,6 +63,15 @@ def test_the_overview_puts_the_worst_first_and_says_what_to_do(home, store):
         "two",
         "one",
     ]
+
+
+def test_a_hurried_overview_of_a_fleet_calls_nothing_fine_unread_and_fills_in(home, store):
+    for name in (f"logger-{number}" for number in range(30)):
+        ingest(store, name, frames(range(2), name), NOW_S)
+    first, second = (field_status(home, store, NOW_S, patience_s=-1) for _ in range(2))
+    assert [status.state for status in first.loggers] == ["waiting"] * 10 + ["fine"] * 20
+    assert overview(first, NOW_S).verdict == "The records of 10 loggers are being read."
+    assert [status.state for status in second.loggers] == ["fine"] * 30
 
 
 def test_a_collectors_report_has_its_evidence_and_says_it_is_simulated(

@@ -1,5 +1,6 @@
 """The whole field at one moment, worst first."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import get_args
@@ -25,7 +26,8 @@ class FieldStatus:
     alerts: Sequence[Alert]  # those that are open
 
 
-def field_status(home: Home, store: Store, now_s: int) -> FieldStatus:
+def field_status(home: Home, store: Store, now_s: int, patience_s: float = math.inf) -> FieldStatus:
+    """`patience_s` bounds the time spent on decoding the loggers' new records."""
     settings = load_settings(home)
     with store.read() as connection:
         summaries, alerts = list_summaries(connection, settings), open_alerts(connection)
@@ -35,7 +37,7 @@ def field_status(home: Home, store: Store, now_s: int) -> FieldStatus:
         for summary in summaries
         if summary.collector in entered or summary.last_reading_s or summary.rejected
     ]
-    loggers = logger_statuses(home, store, settings, now_s)
+    loggers = logger_statuses(home, store, settings, now_s, patience_s=patience_s)
     collectors.sort(key=_collector_rank)
     loggers.sort(key=lambda logger: (get_args(LoggerState).index(logger.state), logger.name))
     return FieldStatus(settings, collectors, loggers, alerts)

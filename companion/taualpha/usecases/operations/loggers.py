@@ -1,9 +1,11 @@
 """How each logger is doing, in a word and a sentence."""
 
+import math
+import time
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 from weakref import WeakKeyDictionary
 
 from sqlalchemy import Connection
@@ -22,6 +24,7 @@ from taualpha_core import flags, records
 LoggerState = Literal["silent", "fault", "check", "waiting", "offline", "fine"]  # worst first
 
 _EVENTS_LOOKED_AT = 50
+_ALWAYS_DECODED = 20  # a small field is never shown out of date
 _NOT_THE_SENSOR = set(flags.fault_reasons(flags.FAULT_SKIPPED))
 
 
@@ -39,36 +42,57 @@ class LoggerStatus:
     holes: Mapping[HoleState, int] = field(default_factory=dict)
 
     @property
+    def is_unread(self) -> bool:
+        """Its records are stored, but there was no time to look at them."""
+        return self.stored > 0 and self.health is None
+
+    @property
     def is_simulated(self) -> bool:
         description = self.health.description if self.health else None
         return description is not None and description.board == "simulated"
 
 
-_Latest = tuple[int, LoggerHealth, dict[str, str]]
+class _Latest(NamedTuple):
+    stored: int
+    read_at: float
+    health: LoggerHealth | None
+    faults: dict[str, str]
+
+
+_UNREAD = _Latest(0, -math.inf, None, {})
 # Decoding is done again only for a logger that has sent something, so that a fleet stays quick.
 _latest: WeakKeyDictionary[Store, dict[str, _Latest]] = WeakKeyDictionary()
 
 
 def logger_statuses(
-    home: Home, store: Store, settings: Settings, now_s: int, only: str | None = None
+    home: Home,
+    store: Store,
+    settings: Settings,
+    now_s: int,
+    only: str | None = None,
+    patience_s: float = math.inf,
 ) -> list[LoggerStatus]:
-    """Every logger that has a station file or has sent a record."""
+    """Every logger that has a station file or has sent a record.
+
+    Those whose new records cannot be decoded within `patience_s` are given as last decoded.
+    """
     streams: dict[str, list[Stream]] = defaultdict(list)
-    statuses = []
+    statuses, known = [], _latest.setdefault(store, {})
     with store.read() as connection:
         for stream in list_streams(connection, only):
             streams[stream.logger].append(stream)
+        counts = {name: sum(stream.stored for stream in own) for name, own in streams.items()}
+        _decode_new(connection, known, counts, patience_s)
         for name, own in streams.items():
-            stored = sum(stream.stored for stream in own)
-            health, faults = _decoded(store, connection, name, stored)
-            whole = stored == sum(stream.end_sequence for stream in own)
+            _, _, health, faults = known.get(name, _UNREAD)
+            whole = counts[name] == sum(stream.end_sequence for stream in own)
             holes = {} if whole else count_holes(connection, name, now_s)
             heard_s = max(stream.last_heard_s for stream in own)
             state, reason = _silence(home, settings, name, now_s - heard_s) or _judge(
                 health, faults, holes
             )
             statuses.append(
-                LoggerStatus(name, state, reason, heard_s, stored, health, faults, holes)
+                LoggerStatus(name, state, reason, heard_s, counts[name], health, faults, holes)
             )
     unheard = [name for name in station_names(home) if name not in streams and only in (None, name)]
     return statuses + [
@@ -84,14 +108,18 @@ def logger_status(
     raise InputError(f"there is no logger named {name!r}")
 
 
-def _decoded(
-    store: Store, connection: Connection, name: str, stored: int
-) -> tuple[LoggerHealth, dict[str, str]]:
-    known = _latest.setdefault(store, {})
-    if name not in known or known[name][0] != stored:
-        health = logger_health(connection, name)
-        known[name] = stored, health, _faults(connection, health)
-    return known[name][1:]
+def _decode_new(
+    connection: Connection, known: dict[str, _Latest], counts: Mapping[str, int], patience_s: float
+) -> None:
+    """Those that have waited longest come first."""
+    deadline = time.monotonic() + patience_s
+    for place, name in enumerate(sorted(counts, key=lambda n: known.get(n, _UNREAD).read_at)):
+        if place >= _ALWAYS_DECODED and time.monotonic() > deadline:
+            return
+        if name not in known or known[name].stored != counts[name]:
+            health = logger_health(connection, name)
+            faults = _faults(connection, health)
+            known[name] = _Latest(counts[name], time.monotonic(), health, faults)
 
 
 def _faults(connection: Connection, health: LoggerHealth) -> dict[str, str]:
@@ -131,8 +159,10 @@ def _has_no_network(home: Home, name: str) -> bool:
 
 
 def _judge(
-    health: LoggerHealth, faults: Mapping[str, str], holes: Mapping[HoleState, int]
+    health: LoggerHealth | None, faults: Mapping[str, str], holes: Mapping[HoleState, int]
 ) -> tuple[LoggerState, str]:
+    if health is None:
+        return "waiting", "Its records have come, and are being read."
     if health.status.get("safe_mode"):
         return "fault", "It is in safe mode after failing to start, and measures nothing."
     if faults:

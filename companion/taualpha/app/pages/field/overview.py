@@ -18,6 +18,7 @@ from taualpha.usecases.operations.field import field_status
 
 FIRST_LINES = 40  # the worst come first, and the rest on request
 PAST_ALERTS = 200
+PATIENCE_S = 0.2  # while a fleet catches up, each look brings some of its loggers up to date
 
 
 @frame.page("/", "Field")
@@ -38,9 +39,8 @@ async def field_page(everything: bool = False) -> RedirectResponse | None:
 
 def _load() -> tuple[Overview, list[str]]:
     now_s = int(time.time())
-    return overview(
-        field_status(context().home, context().store, now_s), now_s
-    ), context().troubles()
+    field = field_status(context().home, context().store, now_s, PATIENCE_S)
+    return overview(field, now_s), context().troubles()
 
 
 def _show(field: Overview, troubles: Sequence[str], most: int | None) -> None:

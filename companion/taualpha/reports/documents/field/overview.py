@@ -73,6 +73,8 @@ def _verdict(field: FieldStatus) -> tuple[str, Tone]:
     ]
     if tasks:
         return " ".join(tasks), "act" if "act" in tones else "watch"
+    if unread := [status.name for status in field.loggers if status.is_unread]:
+        return f"The records of {_listed(unread, 'loggers')} are being read.", "plain"
     unmeasured = [status.name for status in field.collectors if status.state == "no_data"]
     if len(unmeasured) == len(field.collectors):
         filling = " The simulated field is filling in." if field.settings.simulation else ""
