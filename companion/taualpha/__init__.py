@@ -1,7 +1,7 @@
 """Optical efficiency, incidence angle modifier, soiling and ageing of solar collectors.
 
-The public API is what `__init__.pyi` lists, and nothing in the modules below it. Each name loads on
-first use, so that the command line starts without the numerical libraries.
+The public API is the names in `__init__.pyi`, as far as docs/python.md lists their arguments and
+attributes. Each loads on first use, so that the command line starts without numerical libraries.
 """
 
 import lazy_loader

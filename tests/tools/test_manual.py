@@ -1,6 +1,9 @@
+import inspect
 import re
 import tomllib
+from operator import attrgetter
 from pathlib import Path
+from typing import get_type_hints
 
 import pytest
 
@@ -11,6 +14,10 @@ from taualpha.settings.toml_file import checked
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+PUBLIC_CALLS = re.findall(
+    r"(?m)^\| `([\w.]+)\((.*)\)` \|(.*)", (ROOT / "docs/python.md").read_text(encoding="utf-8")
+)
 
 
 def text_of(path):
@@ -46,10 +53,33 @@ def test_the_example_settings_load():
 
 
 def test_the_python_page_names_the_whole_public_api_and_no_more():
-    named = set(re.findall(r"`(\w+)`", text_of(ROOT / "docs/python.md").split("\n## ")[0]))
-    attributes = {"taualpha", "value", "u", "interval", "warnings", "ValueError"}
-    assert named - attributes == set(taualpha.__all__)
-    assert all(callable(getattr(taualpha, name)) for name in taualpha.__all__)
+    assert sorted(name.split(".")[0] for name, _, _ in PUBLIC_CALLS) == sorted(taualpha.__all__)
+
+
+def has_member(kind, path):
+    name, _, rest = path.partition(".")
+    hints = get_type_hints(kind)
+    return has_member(hints[name], rest) if rest else name in hints or hasattr(kind, name)
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "description"),
+    [call for call in PUBLIC_CALLS if call[1]],
+    ids=[name for name, arguments, _ in PUBLIC_CALLS if arguments],
+)
+def test_a_public_call_has_the_arguments_and_attributes_promised(name, arguments, description):
+    call, owner = attrgetter(name)(taualpha), getattr(taualpha, name.split(".")[0])
+    words = arguments.split(", ")
+    required = [word for word in words if "=" not in word]
+    optional = {word.removesuffix("=…"): None for word in words if "=" in word}
+    signature = inspect.signature(call)
+    signature.bind(*required)
+    signature.bind(*required, **optional)
+    assert list(signature.parameters)[: len(required)] == required
+
+    result = owner if inspect.isclass(owner) else get_type_hints(call)["return"]
+    promised = re.findall(r"`([a-z][\w.]*)`", description)
+    assert [path for path in promised if not has_member(result, path)] == []
 
 
 @pytest.mark.parametrize(
