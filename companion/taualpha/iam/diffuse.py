@@ -7,11 +7,11 @@ the ground by its elevation.
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
-from taualpha.errors import InputError
+from taualpha.errors import InputError, require_choice
 from taualpha.estimate import Estimate
 from taualpha.iam.angles import Angles
 from taualpha.iam.beam import TABLE_ANGLES_DEG, BeamIam
@@ -54,6 +54,8 @@ def diffuse_averages(
     shape: Shape, tilt_deg: float, integration: Integration = "exact", tubes: Tubes = "up-slope"
 ) -> Callable[[Array], Array]:
     """The function from a shape's parameters to (Kd, Kds, Kdg), cheap enough for use in a fit."""
+    require_choice("integration", integration, get_args(Integration))
+    require_choice("tubes", tubes, get_args(Tubes))
     if not 0.0 <= tilt_deg <= 180.0:
         raise InputError(f"the tilt must lie from 0° to 180°, not {tilt_deg:g}°")
     if integration == "sum":

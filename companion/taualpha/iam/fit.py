@@ -30,6 +30,7 @@ _EQUAL_SUPPORT = 2.0  # models this close in AICc are as good as each other
 _FINEST_SCATTER = 1e-6
 _UNLIKELY = 0.01
 _POOR_RMSE = 0.03
+_POOR_RESIDUAL = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +115,10 @@ def fit_iam(
     )
     u_normal = None if covariance is None else math.sqrt(covariance[-1, -1])
     warnings = _curve_warnings(beam, theta, readings / normal)
-    if spreads is not None and freedom > 0 and chdtrc(freedom, squares) < _UNLIKELY:
+    residuals = readings / normal - beam.at(theta)
+    if spreads is None:
+        warnings += _misfit_warnings(theta[~defined], residuals[~defined])
+    elif freedom > 0 and chdtrc(freedom, squares) < _UNLIKELY:
         warnings.append(
             f"The readings stray from this model {math.sqrt(squares / freedom):.1f} times as far "
             "as their u allows. The uncertainties are widened to match."
@@ -125,7 +129,7 @@ def fit_iam(
         theta,
         readings / normal,
         None if spreads is None else spreads / normal,
-        readings / normal - beam.at(theta),
+        residuals,
         _aicc(squares, freedom, len(parameters), spreads is not None),
         tuple(warnings),
     )
@@ -221,6 +225,16 @@ def _aicc(squares: float, freedom: int, count: int, u_given: bool) -> float:
     readings = freedom + count
     variance = max(squares / readings, _FINEST_SCATTER**2)
     return readings * math.log(variance) + 2.0 * count * readings / (freedom - 1)
+
+
+def _misfit_warnings(theta_deg: Array, residuals: Array) -> list[str]:
+    worst = np.argmax(np.abs(residuals))
+    if abs(residuals[worst]) <= _POOR_RESIDUAL:
+        return []
+    return [
+        f"The model misses the reading at {theta_deg[worst]:g}° by {abs(residuals[worst]):.2f}. "
+        "Check that reading, or try --model best."
+    ]
 
 
 def _curve_warnings(beam: BeamIam, theta_deg: Array, iam: Array) -> list[str]:

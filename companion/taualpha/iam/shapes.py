@@ -11,7 +11,6 @@ from taualpha.iam import models
 from taualpha.iam.angles import Angles
 from taualpha.iam.uncertainty import Array
 
-NODE_STEP_DEG = 10.0
 INNER_NODES_DEG = tuple(float(angle) for angle in range(10, 90, 10))
 
 

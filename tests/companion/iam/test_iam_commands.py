@@ -35,6 +35,16 @@ def test_percent_with_its_u_gives_the_same_as_fractions(taualpha, table):
     assert first["parameters"]["b0"] == pytest.approx(second["parameters"]["b0"])
 
 
+def test_a_stray_reading_and_an_unnormalised_table_are_pointed_out(taualpha, table):
+    assert taualpha("iam", "fit", table(FLAT), "--json").json["warnings"] == []
+    stray = taualpha("iam", "fit", table(FLAT + "50,0.75\n"), "--json").json
+    assert "misses the reading at 50°" in stray["warnings"][0]
+    efficiencies = table("theta_deg,iam\n10,0.8\n40,0.77\n60,0.72\n70,0.65\n")
+    for command in (["fit"], ["diffuse", "--tilt", 45]):
+        found = taualpha("iam", *command, efficiencies, "--json").json
+        assert "only 0.80 at 10°" in found["warnings"][-1]
+
+
 def test_diffuse_integrates_the_table_or_a_model(taualpha, table):
     lines = taualpha("iam", "diffuse", table(FLAT), "--tilt", 45, "--json").json
     assert lines["kd"]["u"] is None
