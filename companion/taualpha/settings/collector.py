@@ -76,7 +76,7 @@ class Certificate(Section):
     b0: float | None = Field(None, ge=-1, le=1, description="The IAM's coefficient.")
     kd: float | None = Field(None, gt=0, le=2, description="The IAM for diffuse light.")
     a1: float | None = Field(None, ge=0, description="Heat loss, W/(m² K).")
-    a2: float | None = Field(None, ge=0, description="Heat loss, W/(m² K²).")
+    a2: float | None = Field(None, ge=0, le=0.5, description="Heat loss, W/(m² K²).")
     a5: float | None = Field(None, ge=0, description="Heat capacity, J/(m² K).")
 
 

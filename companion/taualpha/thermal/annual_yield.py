@@ -18,6 +18,7 @@ from taualpha.thermal.samples import HOUR_S, seconds, values_of
 
 FLUID_TEMPERATURES_C = (25.0, 50.0, 75.0)
 YEAR_H = 8760.0
+_DIRTIEST = 0.3  # a smaller soiling ratio is more likely the loss
 _TILT_STEP_DEG = 10.0  # a tracker's Kds and Kdg are interpolated between tilts
 
 
@@ -126,8 +127,11 @@ def _soiling_by_row(ratio: "float | pd.Series[float]", times: pd.DatetimeIndex) 
         ratios = np.interp(times.day_of_year, by_day.index, by_day.to_numpy(), period=366)
     else:
         ratios = np.full(len(times), ratio)
-    if not np.all((ratios > 0.0) & (ratios <= 1.05)):
-        raise InputError("a soiling ratio is a fraction above 0 and up to 1, such as 0.97")
+    if not np.all((ratios > 0.0) & (ratios <= 1.05)) or ratios.max() < _DIRTIEST:
+        raise InputError(
+            f"the soiling ratio is the share that is left, from {_DIRTIEST:g} to 1: "
+            "0.97 for a loss of 3 %"
+        )
     return np.asarray(ratios)
 
 

@@ -106,6 +106,7 @@ def unsupported_parameters(
         names = ["a5"] if derived_kd else ["kd", "a5"]
         causes |= dict.fromkeys(names, f"The sky is always clear: {MISSING_CLOUDS}")
     causes |= dict.fromkeys(bridged_names(collector.shape), INTERPOLATED)
+    causes |= _for_an_unseen_plane(collector, derived_kd)
     if not coverage.has_large_angles:
         nodal = collector.shape.name == Nodal.name
         names = bridged_names(collector.shape) if nodal else collector.names[FIRST_IAM:]
@@ -114,6 +115,20 @@ def unsupported_parameters(
     if light_estimated:
         causes |= dict.fromkeys(["kd", *derived_kd, *collector.names[FIRST_IAM:]], ESTIMATED_LIGHT)
     return {name: causes[name] for name in collector.parameters if name in causes}
+
+
+def _for_an_unseen_plane(collector: Collector, derived_kd: list[str]) -> dict[str, str]:
+    """Over a few days the sun stays near one plane of the tubes, and diffuse light does not."""
+    bridged = set(bridged_names(collector.shape))
+    for prefix, plane in (("kl", "along"), ("kt", "across")):
+        if all(f"{prefix}_{angle}" in bridged for angle in range(40, 90, 10)):
+            cause = (
+                f"It is the beam IAM's average, and the sun stays under 35° {plane} the tubes: "
+                "day type 1 (a clear day) is missing with the collector turned, or in another "
+                "season"
+            )
+            return dict.fromkeys(derived_kd, cause)
+    return {}
 
 
 def supports_iam(unsupported: Mapping[str, str]) -> bool:
@@ -143,6 +158,12 @@ def warnings_of(solution: Solution, coverage: Coverage, unsupported: dict[str, s
         warnings.append(
             f"The incidence angles end at {last_deg:.0f}°, and 95 % of the beam arrives under "
             f"{coverage.theta_95_deg:.0f}°. Beyond that the IAM is the model's, not measured."
+        )
+    b0 = solution.collector.parameters.get("b0")
+    if b0 and "b0" not in unsupported and b0.value < -_LOWEST_T * (b0.u or 0.0) - 0.01:
+        warnings.append(
+            "The IAM rises with the angle, as across tubes. The b0 form cannot follow that, and "
+            "biases η0,b: use --iam nodal, with theta_l_deg and theta_t_deg."
         )
     if first_deg > 25.0:
         warnings.append(

@@ -1,13 +1,16 @@
 """A collector's ISO 9806 parameters from its measured heat."""
 
 from dataclasses import replace
+from typing import get_args
 
 import pandas as pd
 
-from taualpha.errors import InputError
+from taualpha.errors import InputError, require_choice
+from taualpha.iam.diffuse import Tubes
 from taualpha.iam.shapes import model_name
-from taualpha.thermal.collector import REFERENCE_TILT_DEG
-from taualpha.thermal.fit_result import FitOptions, ThermalFit
+from taualpha.thermal.collector import REFERENCE_TILT_DEG, DiffuseModel
+from taualpha.thermal.dynamics import Timing
+from taualpha.thermal.fit_result import Conversion, FitOptions, Method, ThermalFit
 from taualpha.thermal.quasi_dynamic import fit_quasi_dynamic
 from taualpha.thermal.samples import usable_samples
 from taualpha.thermal.steady_state import fit_steady_state
@@ -36,6 +39,11 @@ def fit_collector(
         assumptions.append(f"No tilt is given, so Kds and Kdg are those at {tilt_deg:g}°.")
     if options.diffuse_model == 2 and "g_ground" not in data:
         assumptions.append(f"The ground's light is estimated, for an albedo of {options.albedo:g}.")
+    if options.method == "sst" and options.diffuse_model == 0 and "kd" not in fit.unsupported:
+        assumptions.append(
+            "Kd is the beam IAM's average, as clear days cannot measure it. A measured Kd may "
+            "differ by 0.04 or more, which its uncertainty leaves out."
+        )
     if implausible := samples.left_out.get("out of range"):
         assumptions.append(f"{implausible} rows hold impossible values, and were left out.")
     if options.method != "sst":
@@ -44,6 +52,11 @@ def fit_collector(
 
 
 def _check(options: FitOptions) -> None:
+    require_choice("method", options.method, get_args(Method))
+    require_choice("diffuse_model", options.diffuse_model, get_args(DiffuseModel))
+    require_choice("tubes", options.tubes, get_args(Tubes))
+    require_choice("conversion", options.conversion, get_args(Conversion))
+    require_choice("timing", options.timing, (*get_args(Timing), None))
     shortest, longest = _WINDOW_RANGE_MIN
     if options.window_min is not None and not shortest <= options.window_min <= longest:
         raise InputError(f"the window must last from {shortest:g} to {longest:g} minutes")

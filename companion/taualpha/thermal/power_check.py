@@ -4,17 +4,18 @@ The standard's text is not open. The limits and formulae here are those that Sun
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
 
-from taualpha.errors import InputError
+from taualpha.errors import InputError, require_choice
 from taualpha.estimate import Estimate
 from taualpha.iam.uncertainty import Array, student_factor
 from taualpha.thermal.collector import Collector, Light
 from taualpha.thermal.conversion import TEST_DIFFUSE_FRACTION
 from taualpha.thermal.samples import HOUR_S, checked, light_of, row_faults, seconds, values_of
+from taualpha.thermal.suspicions import require_plausible_heat
 
 Formula = Literal[1, 2, 3]  # by global irradiance; by beam and diffuse; by beam alone
 
@@ -28,6 +29,7 @@ _AMBIENT_C = 5.0
 _WIND_M_S = 10.0
 _WARMING_K_H = 5.0
 _LAST_ANGLE_DEG = 80.0
+_TOO_GOOD = 1.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,7 @@ def power_check(
     safety: float = DEFAULT_SAFETY,
 ) -> PowerCheck:
     """Compare the clock hours of bright, steady operation. `data` is as for `fit_collector`."""
+    require_choice("formula", formula, get_args(Formula))
     if not 0.0 < safety <= 1.0:
         raise InputError(f"the safety factor must lie above 0 and up to 1, not {safety:g}")
     data = checked(data, area_m2)
@@ -72,7 +75,9 @@ def power_check(
     table = pd.DataFrame({"measured": hours["measured"], "estimated": estimated})
     if estimated.mean() <= 0.0:
         raise InputError("these parameters give no heat in the hours checked. Check their units")
-    return PowerCheck(formula, _ratio(table), safety, table, rejected, _warnings(data, len(table)))
+    require_plausible_heat(hours["measured"].sum() / hours["g"].sum(), least=-0.02, most=1.0)
+    ratio = _ratio(table)
+    return PowerCheck(formula, ratio, safety, table, rejected, _warnings(data, len(table), ratio))
 
 
 def _hourly(
@@ -140,8 +145,13 @@ def _ratio(table: pd.DataFrame) -> Estimate:
     return Estimate(ratio, u * student_factor(len(blocks) - 1))
 
 
-def _warnings(data: pd.DataFrame, hours: int) -> tuple[str, ...]:
+def _warnings(data: pd.DataFrame, hours: int, ratio: Estimate) -> tuple[str, ...]:
     warnings = []
+    if ratio.value > _TOO_GOOD:
+        warnings.append(
+            f"The field gives {ratio.value:.2f} times what its parameters allow. Check the area "
+            "that they refer to, the flow and the pyranometer before trusting the verdict."
+        )
     if hours < FEWEST_HOURS:
         warnings.append(f"A verdict needs {FEWEST_HOURS} valid hours, and there are {hours}.")
     if "wind" not in data:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import maximum_filter, minimum_filter
 
 from taualpha.errors import InputError
 from taualpha.iam.beam import in_plane
@@ -19,7 +20,8 @@ from taualpha.thermal.collector import (
 from taualpha.thermal.day_types import Coverage, unseen_nodes
 from taualpha.thermal.estimation import Problem, solve
 from taualpha.thermal.fit_result import FitOptions
-from taualpha.thermal.samples import Mask
+from taualpha.thermal.samples import Mask, Samples
+from taualpha.thermal.suspicions import require_plausible_heat
 from taualpha.thermal.windows import Windows
 
 FEWEST_WINDOWS = 12
@@ -27,6 +29,9 @@ _NODES_MUST_GAIN = 0.85  # share of the b0 form's misfit
 _OUTLIER_SIGMAS = 8.0
 _OUTLIER_W_M2 = 40.0
 _SIGMA_PER_MAD = 1.4826
+_LIGHT_SPIKE_W_M2 = 100.0
+_CALMER = 5.0  # the light around a spike changes this many times less
+_WITH_THE_ROW, _AROUND_THE_ROW = (1, 1, 1, 1, 1), (1, 1, 0, 1, 1)
 
 
 def rough_fit(problem: Problem, windows: Windows, options: FitOptions) -> Collector:
@@ -81,6 +86,33 @@ def outliers(residuals: Array) -> Mask:
     )
 
 
+def spikes(samples: Samples) -> Mask:
+    """Steps beside a single row whose power, or whose light, stands out alone.
+
+    Spikes in every few windows would pass for the usual scatter there. A cloud that lasts one row
+    goes too, which costs nothing.
+    """
+    light, power = samples.light.total, samples.power
+    noise = _SIGMA_PER_MAD * float(np.median(np.abs(np.diff(power))))
+    least = max(_OUTLIER_W_M2, _OUTLIER_SIGMAS * noise)
+    rows = _prominence(power) > least + _swing(light, _WITH_THE_ROW)
+    rows |= _prominence(light) > _LIGHT_SPIKE_W_M2 + _CALMER * _swing(light, _AROUND_THE_ROW)
+    rows &= samples.joined[:-1] & samples.joined[1:]
+    return np.asarray(np.append(rows, False) | np.append(False, rows))
+
+
+def _prominence(by_row: Array) -> Array:
+    """How far each inner row lies above both its neighbours, or below both."""
+    before, after = by_row[1:-1] - by_row[:-2], by_row[1:-1] - by_row[2:]
+    return np.where(before * after > 0.0, np.minimum(np.abs(before), np.abs(after)), 0.0)
+
+
+def _swing(by_row: Array, reach: tuple[int, ...]) -> Array:
+    """Highest less lowest value within reach of each inner row."""
+    swing = maximum_filter(by_row, footprint=reach) - minimum_filter(by_row, footprint=reach)
+    return np.asarray(swing[1:-1])
+
+
 def tidied(collector: Collector) -> Collector:
     """The same collector with every value standing for itself: Kd, and each node's height."""
     shape, nodes = collector.shape, np.array(INNER_NODES_DEG)
@@ -131,9 +163,4 @@ def _require_collector(windows: Windows) -> None:
         raise InputError("the irradiance never reaches 100 W/m² while the pump runs")
     bright = table[table["g"] >= 0.7 * table["g"].max()]
     efficiency = float((bright["power"] / bright["g"]).quantile(0.9))
-    if not 0.02 < efficiency < 1.2:
-        raise InputError(
-            f"the measured heat is {efficiency:.2g} times the light on the area. Check the area, "
-            "the units of mass_flow (kg/s) and cp (J/(kg K)), and that t_in and t_out are "
-            "not swapped"
-        )
+    require_plausible_heat(efficiency, least=0.02, most=1.2)

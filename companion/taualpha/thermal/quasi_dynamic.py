@@ -25,6 +25,7 @@ from taualpha.thermal.windows import Averager, Windows, clock_hours, cut_windows
 DEFAULT_WINDOW_MIN = 10.0
 _LONGEST_REACH_S = 1200.0
 _SPIKE_W_M2 = 400.0
+_COARSE_STEP_S = 150.0
 
 
 def fit_quasi_dynamic(
@@ -32,11 +33,12 @@ def fit_quasi_dynamic(
 ) -> ThermalFit:
     """Identify all parameters at once. The benchmark passes another `simulator`."""
     length_s = 60.0 * (options.window_min or DEFAULT_WINDOW_MIN)
-    windows = _enough(cut_windows(samples, length_s))
+    sound = samples.cut(preparation.spikes(samples))
+    windows = _enough(cut_windows(sound, length_s))
     start = preparation.rough_fit(
-        Problem(samples, balance(samples), windows.averager), windows, options
+        Problem(sound, balance(sound), windows.averager), windows, options
     )
-    stamps = best_timing(samples, start, options.timing)
+    stamps = best_timing(sound, start, options.timing)
     timing, start = stamps.timing, stamps.collector
     screened = _screened(windows, start, timing, by_row=options.method == "dpi")
     windows = _enough(cut_windows(screened, length_s))
@@ -72,8 +74,19 @@ def fit_quasi_dynamic(
             *poor_fit,
             *findings.warnings_of(solution, coverage, unsupported),
             *stamps.warnings(solution.collector, unsupported),
+            *(_coarse_row_warnings(samples, start) if options.method == "dpi" else ()),
         ),
     )
+
+
+def _coarse_row_warnings(samples: Samples, collector: Collector) -> list[str]:
+    if samples.step_s <= max(_COARSE_STEP_S, time_constant_s(samples, collector)):
+        return []
+    return [
+        f"The rows lie {samples.step_s / 60.0:.3g} minutes apart, and the fluid follows the light "
+        "faster than that. The simulation has to guess the light between them, which can put Kd "
+        "0.05 off. --method mlr suits such rows better."
+    ]
 
 
 def _enough(windows: Windows) -> Windows:

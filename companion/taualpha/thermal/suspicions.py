@@ -2,16 +2,27 @@
 
 import numpy as np
 
+from taualpha.errors import InputError
 from taualpha.thermal.samples import Samples
 
 _BRIGHTEST_SUN_W_M2 = 1400.0
 _LAST_ANGLE_DEG = 80.0  # beyond, a small error in the angle is a large one in its cosine
 _SUNNY_W_M2 = 500.0
+_BRIGHTEST_SKY_W_M2 = 700.0  # passed at the edges of clouds, but never for long
 _NOTABLE_SHARE = 0.1
 
 
+def require_plausible_heat(efficiency: float, *, least: float, most: float) -> None:
+    if not least < efficiency < most:
+        raise InputError(
+            f"the measured heat is {efficiency:.2g} times the light on the area. Check the area, "
+            "the units of mass_flow (kg/s) and cp (J/(kg K)), and that t_in and t_out are "
+            "not swapped"
+        )
+
+
 def light_warnings(samples: Samples) -> list[str]:
-    """Either mistake fits the heat well enough, with a wrong η0,b and IAM."""
+    """Each mistake fits the heat well enough, with a wrong η0,b and IAM."""
     light, warnings = samples.light, []
     theta_deg = np.minimum(light.angles.theta_deg, _LAST_ANGLE_DEG)
     sunny = light.beam > _SUNNY_W_M2
@@ -26,6 +37,11 @@ def light_warnings(samples: Samples) -> list[str]:
         warnings.append(
             "g_diffuse exceeds g_beam even in full sun. If it is the global irradiance, name it "
             "g_global: as it stands, η0,b is wrong."
+        )
+    elif np.mean(light.diffuse > _BRIGHTEST_SKY_W_M2) > _NOTABLE_SHARE:
+        warnings.append(
+            f"g_diffuse is often over {_BRIGHTEST_SKY_W_M2:g} W/m², more than a sky gives. If it "
+            "and g_beam are swapped, the IAM and Kd are wrong."
         )
     return warnings
 

@@ -9,6 +9,7 @@ import pvlib
 import pytest
 
 from support.thermal import flat_plate
+from taualpha.errors import InputError
 from taualpha.iam.beam import TABLE_ANGLES_DEG, BeamIam
 from taualpha.settings.plant import Plant
 from taualpha.thermal.annual_yield import annual_yield
@@ -150,3 +151,12 @@ def test_the_power_check_finds_a_planted_shortfall(formula):
     assert (good.ratio.value, short.ratio.value) == pytest.approx((1, 0.85), abs=0.005)
     assert (good.passed, short.passed) == (True, False)
     assert power_check(flat_plate().iloc[:600], 2, sheet, formula).passed is None
+
+
+def test_the_power_check_passes_no_field_for_a_wrong_area_or_swapped_thermometers():
+    sheet = Collector.of(0.76, a1=3.4, a2=0.014, a5=8500, b0=0.16)
+    assert "1.25 times" in power_check(flat_plate(), 1.6, sheet).warnings[0]
+    swapped = flat_plate().rename(columns={"t_in": "t_out", "t_out": "t_in"})
+    for data, area_m2 in ((flat_plate(), 0.2), (swapped, 2)):
+        with pytest.raises(InputError, match="times the light on the area"):
+            power_check(data, area_m2, sheet)

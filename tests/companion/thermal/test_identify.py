@@ -96,6 +96,45 @@ def test_gaps_spikes_shade_a_stopped_pump_and_disorder_change_little(method):
     assert {"shaded", "with the pump off", "incomplete", "out of range"} <= set(fit.left_out)
 
 
+@pytest.mark.parametrize(("column", "factor"), [("t_out", 1.1), ("g_beam", 0.0)])
+def test_frequent_spikes_do_not_pass_for_scatter(column, factor):
+    data = flat_plate()
+    data.iloc[::47, data.columns.get_loc(column)] *= factor
+    fit = fit_collector(data, 2)
+    found, clean = values(fit), values(fit_collector(flat_plate(), 2))
+    for name, within in (("eta0b", 0.003), ("b0", 0.004), ("a1", 0.05), ("a5", 400)):
+        assert found[name] == pytest.approx(clean[name], abs=within)
+    assert fit.left_out["far from the model"] > 100
+
+
+@pytest.mark.parametrize(
+    "misspelt",
+    [{"method": "SST"}, {"diffuse_model": 5}, {"tubes": "level"}, {"timing": "middle"}],
+    ids=str,
+)
+def test_a_misspelt_option_is_refused(misspelt):
+    with pytest.raises(InputError, match=f"{next(iter(misspelt))} must be one of"):
+        fit_collector(flat_plate(), 2, FitOptions(**misspelt))
+
+
+def test_tubes_under_the_b0_form_are_pointed_out():
+    fit = fit_collector(tubes(), 2, FitOptions(iam="ashrae"))
+    assert "The IAM rises with the angle" in " ".join(fit.warnings)
+
+
+def test_kd_is_not_derived_from_a_plane_that_the_sun_hardly_entered():
+    data = tubes().query("abs(theta_l_deg) < 20")
+    assert (
+        "along the tubes" in fit_collector(data, 2, FitOptions(diffuse_model=1)).unsupported["kd"]
+    )
+    assert "kd" not in fit_collector(data, 2).unsupported
+
+
+def test_a_simulation_over_coarse_rows_is_doubted():
+    coarse = flat_plate().resample("5min").mean().dropna()
+    assert "5 minutes apart" in " ".join(fit_collector(coarse, 2, FitOptions("dpi")).warnings)
+
+
 def test_the_four_day_types_are_counted():
     met = [
         [kind.met for kind in fit_collector(flat_plate(days), 2).coverage.day_types]
@@ -149,6 +188,7 @@ def test_mistaken_columns_and_unused_rows_are_pointed_out():
     mistakes = {
         "not direct normal": data.assign(g_beam=direct_normal),
         "name it g_global": data.assign(g_diffuse=data["g_diffuse"] + data["g_beam"]),
+        "swapped": data.rename(columns={"g_beam": "g_diffuse", "g_diffuse": "g_beam"}),
         "no neighbour": pd.concat([data[:3000], data[3000::5]]),
     }
     sound = " ".join(fit_collector(data, 2).warnings)
@@ -176,6 +216,7 @@ def test_the_steady_state_test_needs_no_clouds_but_a_capacity_test():
     fit = fit_collector(flat_plate(CLEAR_DAYS), 2, FitOptions("sst"))
     assert list(fit.unsupported) == ["a5"]
     assert "capacity test" in fit.unsupported["a5"]
+    assert "clear days cannot measure it" in fit.warnings[-1]
     assert fit.steady.pairs > 40
     points = fit.steady.iam_points.query("paired and 58 < theta_deg < 62")
     assert 1 - FLAT_PLATE.b0 < points["iam"].mean() < 0.89  # diffuse light lifts Khem over Kb

@@ -130,6 +130,7 @@ def test_the_yield_takes_the_soiling_commands_result(taualpha, file):
     by_file = taualpha(
         "thermal", "yield", *arguments, "--soiling", file("s.json", json.dumps({"daily": days}))
     ).json
+    assert "share that is left" in taualpha("thermal", "yield", *arguments, "--soiling", 0.05).err
     by_number = taualpha("thermal", "yield", *arguments, "--soiling", 0.9).json
     assert by_file["yields"][1]["soiled"] == pytest.approx(by_number["yields"][1]["soiled"])
     assert by_file["yields"][1]["soiled"]["value"] < 0.9 * by_file["yields"][1]["clean"]["value"]

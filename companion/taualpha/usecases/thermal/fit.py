@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from taualpha.settings.datasheet import ParameterSet, from_datasheet, saved_form
+from taualpha.settings.datasheet import from_datasheet, saved_form
 from taualpha.thermal.collector import Collector
 from taualpha.thermal.daily import daily_eta0
 from taualpha.thermal.findings import supports_iam
@@ -32,10 +32,6 @@ class FittedCollector:
     def has_iam(self) -> bool:
         """Whether the beam IAM may be shown as a curve."""
         return supports_iam(self.fit.unsupported)
-
-    @property
-    def parameter_set(self) -> ParameterSet:
-        return ParameterSet(self.data.name, self.fit.collector, unsupported=self.fit.unsupported)
 
 
 def fit_heat_data(data: HeatData, options: FitOptions) -> FittedCollector:
