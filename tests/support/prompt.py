@@ -31,6 +31,13 @@ def _command():
     return [*runtime.command, "-X", "heapsize=8m"]
 
 
+def _prompt_command():
+    command = _command()
+    if tuple(map(int, find_runtime().name.split()[1].split("."))) < (1, 27):
+        pytest.skip("before 1.27, the unix port has no raw prompt for mpremote")
+    return command
+
+
 def _environment(*folders):
     if folders and not find_runtime().has_littlefs:
         pytest.skip("this MicroPython has no LittleFS")
@@ -69,7 +76,7 @@ def prompt(folder, setup=None):
     with raw_terminal() as (ours, port):
         streams = {"stdin": ours, "stdout": ours, "stderr": ours}
         process = subprocess.Popen(
-            [*_command(), *arguments], cwd=folder, env=environment, **streams
+            [*_prompt_command(), *arguments], cwd=folder, env=environment, **streams
         )
         try:
             yield port
@@ -85,7 +92,7 @@ class PoweredPico:
     def __init__(self, folder):
         self.console = b""
         self._folder = folder
-        self._command = [*_command(), "-i", "-c"]
+        self._command = [*_prompt_command(), "-i", "-c"]
         self._environment = _environment(STAND_INS)
         self._printed = threading.Condition()
         self._powered = True

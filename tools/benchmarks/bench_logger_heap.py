@@ -16,7 +16,7 @@ _WEEK_H = 7 * 24
 
 
 def _run(view: str, days: float, heap_kb: int) -> trials.HeapRun:
-    station = setups.spectrometer_station(view, sample_interval_s=60)
+    station = setups.spectrometer_station(view)
     with tempfile.TemporaryDirectory() as folder, setups.Companion(Path(folder)) as companion:
         return trials.heap_run(companion, station, days, heap_kb, PICO_W_FLASH_BYTES)
 

@@ -67,7 +67,6 @@ class Parser:
     def __init__(self) -> None:
         self._held = b""
         self._skip = 0
-        self.oversized = 0
 
     def feed(self, data: bytes) -> None:
         self._held += data
@@ -83,7 +82,6 @@ class Parser:
             start, length = _read_length(held)
             if length <= LARGEST_PACKET_BYTES:
                 break
-            self.oversized += 1
             self._skip = start + length
         if not start or len(held) < start + length:
             return None

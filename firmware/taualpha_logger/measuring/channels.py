@@ -16,7 +16,6 @@ _FAULTS = {
     instrument.BUS: flags.FAULT_BUS,
     instrument.RANGE: flags.FAULT_OUT_OF_RANGE,
 }
-EXTRA_STATISTICS = ("min", "max", "std")
 
 
 class Probe:
