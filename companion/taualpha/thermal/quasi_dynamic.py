@@ -19,6 +19,7 @@ from taualpha.thermal.dynamics import (
 from taualpha.thermal.estimation import FEWEST_DAYS, Problem, Solution, estimate, solve
 from taualpha.thermal.fit_result import FitOptions, ThermalFit, Validation
 from taualpha.thermal.samples import Indices, Mask, Samples
+from taualpha.thermal.suspicions import symmetry_warnings
 from taualpha.thermal.timing import best_timing
 from taualpha.thermal.windows import Averager, Windows, clock_hours, cut_windows, step_picker
 
@@ -72,6 +73,7 @@ def fit_quasi_dynamic(
         validation=_validate(problem, solution, dynamics(samples.across_jumps(), timing), samples),
         warnings=(
             *poor_fit,
+            *symmetry_warnings(screened, solution.collector, timing),
             *findings.warnings_of(solution, coverage, unsupported),
             *stamps.warnings(solution.collector, unsupported),
             *(_coarse_row_warnings(samples, start) if options.method == "dpi" else ()),

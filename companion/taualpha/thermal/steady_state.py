@@ -20,6 +20,7 @@ from taualpha.thermal.estimation import Problem, estimate, solve
 from taualpha.thermal.fit_result import FitOptions, SteadyState, ThermalFit
 from taualpha.thermal.samples import Mask, Samples
 from taualpha.thermal.steady_periods import NEAR_NORMAL_DEG, SteadyPeriods, find_steady_periods
+from taualpha.thermal.suspicions import symmetry_warnings
 from taualpha.thermal.timing import best_timing
 from taualpha.thermal.windows import Averager, Windows
 
@@ -81,6 +82,7 @@ def fit_steady_state(samples: Samples, options: FitOptions) -> ThermalFit:
         validation=None,
         warnings=(
             *findings.misfit_warnings(periods.conditions, misfit),
+            *symmetry_warnings(samples, collector, timing),
             *findings.warnings_of(solution, coverage, unsupported),
             *_warnings(found),
         ),

@@ -3,13 +3,19 @@
 import numpy as np
 
 from taualpha.errors import InputError
+from taualpha.thermal.collector import Collector
+from taualpha.thermal.dynamics import Timing, balance
 from taualpha.thermal.samples import Samples
+from taualpha.thermal.windows import cut_windows
 
 _BRIGHTEST_SUN_W_M2 = 1400.0
 _LAST_ANGLE_DEG = 80.0  # beyond, a small error in the angle is a large one in its cosine
 _SUNNY_W_M2 = 500.0
 _BRIGHTEST_SKY_W_M2 = 700.0  # passed at the edges of clouds, but never for long
 _NOTABLE_SHARE = 0.1
+_SLANT_DEG = 30.0
+_WINDOW_S = 600.0
+_LOPSIDED_SHARE = 0.04
 
 
 def require_plausible_heat(efficiency: float, *, least: float, most: float) -> None:
@@ -44,6 +50,29 @@ def light_warnings(samples: Samples) -> list[str]:
             "and g_beam are swapped, the IAM and Kd are wrong."
         )
     return warnings
+
+
+def symmetry_warnings(samples: Samples, collector: Collector, timing: Timing) -> list[str]:
+    """Angles from a clock that is an hour off fit fairly well, with a third of the true b0."""
+    windows = cut_windows(samples, _WINDOW_S)
+    if not len(windows):
+        return []
+    table, theta_deg = windows.conditions, samples.light.angles.theta_deg
+    hours, beam = table["hours"].to_numpy(), table["g_beam"].to_numpy()
+    slant = (table["theta_deg"].to_numpy() > _SLANT_DEG) & (beam > table["g_diffuse"].to_numpy())
+    approaching = theta_deg[windows.last] < theta_deg[windows.first]
+    sides = slant & approaching, slant & ~approaching
+    if min(hours[side].sum() for side in sides) < 1.0:
+        return []
+    misfit = windows.average(balance(samples, timing)(collector)) / collector.eta0b
+    morning, afternoon = (misfit[side].sum() / beam[side].sum() for side in sides)
+    if abs(morning - afternoon) < _LOPSIDED_SHARE:
+        return []
+    return [
+        f"At large angles, mornings and afternoons differ by {abs(morning - afternoon):.0%} of the "
+        "beam's heat, so the IAM may be far off. Check the time zone and summer time, the "
+        "collector's azimuth, and whether it is shaded."
+    ]
 
 
 def lone_row_warnings(samples: Samples) -> list[str]:

@@ -103,6 +103,12 @@ def test_each_angle_and_polarisation_takes_its_own_calibration():
     assert result.ratio is None  # no hemispherical scan at 45°
 
 
+def test_acceptance_angles_in_radians_are_refused():
+    table = pd.DataFrame({"wavelength_nm": [660], "acceptance_mrad": 0.0125, "measurement": 0.9})
+    with pytest.raises(InputError, match="is it in rad"):
+        assess_mirror(scans(), table, SETUP)
+
+
 def gaussians(phi, *terms):
     return 1 - sum(share * np.exp(-(phi**2) / 2 / sigma**2) for share, sigma in terms)
 

@@ -117,6 +117,15 @@ def test_a_misspelt_option_is_refused(misspelt):
         fit_collector(flat_plate(), 2, FitOptions(**misspelt))
 
 
+@pytest.mark.parametrize("method", ["mlr", "sst"])
+def test_angles_from_a_clock_on_summer_time_are_pointed_out(method):
+    data = flat_plate()
+    late = data.assign(theta_deg=data["theta_deg"].shift(freq="1h"))
+    for rows, suspect in ((late, True), (data, False)):
+        warnings = fit_collector(rows, 2, FitOptions(method)).warnings
+        assert ("summer time" in " ".join(warnings)) == suspect
+
+
 def test_tubes_under_the_b0_form_are_pointed_out():
     fit = fit_collector(tubes(), 2, FitOptions(iam="ashrae"))
     assert "The IAM rises with the angle" in " ".join(fit.warnings)

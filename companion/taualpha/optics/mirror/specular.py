@@ -21,6 +21,7 @@ from taualpha.optics.spectrum import Spectrum
 from taualpha.optics.weighting import weighting_factors
 from taualpha_core.reflectance import measured_reflectance
 
+_NARROWEST_ACCEPTANCE_MRAD = 0.05
 _WIDEST_ACCEPTANCE_MRAD = 1000 * math.pi / 2
 _HIGHEST_REFLECTANCE = 1.1
 _WEIGHTABLE_COVERAGE = 0.99
@@ -102,6 +103,8 @@ def _reflectance(reading: SpecularReading, setup: MirrorSetup) -> float:
     check_angle(reading.theta_deg, where)
     if not 0 <= reading.acceptance_mrad <= _WIDEST_ACCEPTANCE_MRAD:
         raise InputError(f"{where}: {reading.acceptance_mrad:g} mrad is no acceptance angle")
+    if 0 < reading.acceptance_mrad < _NARROWEST_ACCEPTANCE_MRAD:
+        raise InputError(f"{where}: {reading.acceptance_mrad:g} mrad is too narrow; is it in rad?")
     if not 100 <= reading.wavelength_nm <= 50_000:
         raise InputError(f"{where}: {reading.wavelength_nm:g} is no wavelength of light in nm")
     reference = 1.0 if reading.reference is None and setup.specular.baselined else reading.reference
