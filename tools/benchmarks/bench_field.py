@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import statistics
 import subprocess
 import sys
 import time
@@ -11,6 +12,7 @@ from typing import Any
 from benchmarks.harness import Figure
 
 RUNS = 12
+FIRST_SEED = 1000  # tune on seeds under it
 TARGETS = {"b0": 0.015, "tau_alpha_n": 0.02, "soiling_ratio": 0.01}
 _FIRST_PAGE_S = 30
 
@@ -39,12 +41,15 @@ def _first_page_s() -> float:
 
 
 def measure() -> Iterator[Figure]:
-    runs = [_ten_days(100 + number, 1 + number % 12) for number in range(RUNS)]
+    runs = [_ten_days(FIRST_SEED + number, 1 + number % 12) for number in range(RUNS)]
     collectors = [collector for result, _ in runs for collector in result["collectors"]]
     hemispherical = [each for each in collectors if each["view"] == "hemispherical"]
     for key, target in TARGETS.items():
         judged = collectors if key == "soiling_ratio" else hemispherical
-        errors = [abs(each[key]["value"] - each["truth"][key]) for each in judged]
+        signed = [each[key]["value"] - each["truth"][key] for each in judged]
+        errors = [abs(error) for error in signed]
+        yield Figure(f"{key}, mean error", statistics.mean(signed))
+        yield Figure(f"{key}, standard deviation", statistics.stdev(signed))
         yield Figure(f"{key}, worst error of {len(errors)}", max(errors), at_most=target)
         held = [error <= 1.96 * each[key]["u"] for error, each in zip(errors, judged, strict=True)]
         yield Figure(f"{key}, 95 % intervals that hold", 100 * sum(held) / len(held), "%")

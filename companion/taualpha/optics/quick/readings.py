@@ -17,7 +17,7 @@ from taualpha.optics.quick.head import Head
 from taualpha.optics.quick.mixture import SCATTER_SLOPE, Mixture, mixture, slant
 from taualpha.optics.quick.setup import Setup
 from taualpha.optics.quick.sky import (
-    AUREOLE,
+    aureole,
     clear_sky_diffuse_share,
     isotropic_share,
     scale_sky,
@@ -58,6 +58,7 @@ class Readings:
     theta_deg: Floats
     reflectance: Floats
     diffuse_share: Floats  # within the band
+    aureole: Floats
     sky_estimated: NDArray[np.bool_]
     tau_alpha: Floats
     scattered: Floats
@@ -86,7 +87,7 @@ class Readings:
 
     @property
     def mixture(self) -> Mixture:
-        sky = isotropic_share(self.diffuse_share, self.theta_deg)
+        sky = isotropic_share(self.diffuse_share, self.theta_deg, self.aureole)
         return mixture(self.setup.view, self.setup.head, self.theta_deg, sky)
 
     @property
@@ -97,7 +98,7 @@ class Readings:
     @property
     def noise(self) -> Floats:
         """The scatter to expect of `tau_alpha` and `scattered`."""
-        sky = isotropic_share(self.diffuse_share, self.theta_deg.clip(0, 89))
+        sky = isotropic_share(self.diffuse_share, self.theta_deg.clip(0, 89), self.aureole)
         return self.measured_noise / (1 - sky)
 
     @property
@@ -140,6 +141,7 @@ def correct_readings(
         usable_theta,
         np.where(np.isfinite(measured), measured, np.nan),
         scale_sky(share, sky_enrichment(setup.band_nm)),
+        aureole(share, usable_theta),
         np.nan_to_num(_per_reading(surroundings_light, theta), nan=1.0),
         (setup.cover or Cover()).materials,
         setup.head,
@@ -157,6 +159,7 @@ def correct_readings(
         theta,
         measured,
         scene.diffuse_share,
+        scene.aureole,
         estimated,
         solution.corrected,
         solution.scattered,
@@ -172,11 +175,11 @@ class _Scene:
     theta_deg: Floats
     measured: Floats
     diffuse_share: Floats
+    aureole: Floats
     surroundings_light: Floats
     materials: tuple[Material, ...]
     head: Head
     scatter_slope: float = SCATTER_SLOPE
-    aureole: float = AUREOLE
 
 
 def _solve(scene: _Scene, setup: Setup) -> Solution:
@@ -214,7 +217,7 @@ def _perturbed(
     yield SKY_SHARE, replace(scene, diffuse_share=scale_sky(sky, more_sky))
     unseen = min(1.0, 3 * abs(sky_enrichment(setup.band_nm) - 1))  # nil for a pyranometer's band
     yield SKY_COLOUR, replace(scene, diffuse_share=scale_sky(sky, 1 + u.sky_colour * unseen))
-    yield "Sky light near the sun", replace(scene, aureole=AUREOLE * (1 + u.aureole))
+    yield "Sky light near the sun", replace(scene, aureole=scene.aureole * (1 + u.aureole))
     yield "Scatter of sky light", replace(scene, scatter_slope=SCATTER_SLOPE + u.scatter_slope)
     if setup.view == "directional":
         at_white = 1 + u.cosine * _WHITE_SLANT

@@ -8,7 +8,8 @@ from taualpha.optics.cover import Floats
 from taualpha.optics.weighting import energy_share, solar_spectrum
 
 CLEAR_SKY_OVER_BEAM = 0.13  # in-plane diffuse over direct normal irradiance, broadband
-AUREOLE = 1.5  # sky light from near the sun, on a plane facing it, over that from elsewhere
+_DARK_SKY_AUREOLE = 2.5
+_AUREOLE_FADING = 2.5
 
 
 def clear_sky_diffuse_share(theta_deg: Floats) -> Floats:
@@ -21,11 +22,24 @@ def scale_sky(diffuse_share: Floats, factor: float | Floats) -> Floats:
     return diffuse_share * factor / (1 + diffuse_share * (factor - 1))
 
 
-def isotropic_share(diffuse_share: Floats, theta_deg: Floats, aureole: float = AUREOLE) -> Floats:
-    """Sky light from near the sun meets the cover as the beam does. This is the share of the rest.
+def sky_over_beam(diffuse_share: Floats, theta_deg: Floats) -> Floats:
+    """In-plane diffuse over direct normal irradiance."""
+    return np.asarray(diffuse_share / (1 - diffuse_share) * np.cos(np.radians(theta_deg)))
 
-    For a clear sky, Perez's transposition model gives an aureole near 1, Hay and Davies's near 2.
+
+def aureole(broadband_share: Floats, theta_deg: Floats) -> Floats:
+    """Sky light from near the sun, on a plane facing it, over that from elsewhere.
+
+    Haze and cloud brighten the whole sky, so it falls as the sky gains on the beam. Hay and
+    Davies's transposition model gives about 2 for a clear sky and 1 for a sky half as strong as the
+    beam. Perez's scatters about 1, which the uncertainty budget allows for.
     """
+    fading = np.exp(-_AUREOLE_FADING * sky_over_beam(broadband_share, theta_deg))
+    return np.asarray(_DARK_SKY_AUREOLE * fading)
+
+
+def isotropic_share(diffuse_share: Floats, theta_deg: Floats, aureole: Floats) -> Floats:
+    """Sky light from near the sun meets the cover as the beam does. This is the rest's share."""
     return np.asarray(diffuse_share / (1 + aureole * np.cos(np.radians(theta_deg))))
 
 
