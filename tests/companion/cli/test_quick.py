@@ -74,6 +74,18 @@ def test_the_band_mean_is_an_integral_weighted_by_the_light(quick, tmp_path):
     assert result.json["readings"][0]["reflectance"] == pytest.approx(exact, rel=1e-4)
 
 
+def test_light_in_counts_gives_the_planes_ratio_but_is_no_weight(quick, tmp_path):
+    rho = write_spectrum(tmp_path / "rho.csv", NM / 10_000, heading="reflectance")
+    rows = [{"theta_deg": a, "reflectance": rho} for a in (20, 50)]
+    planes = {
+        name: write_spectrum(tmp_path / f"{name}.csv", share * NM**4 / 1e8, heading="counts")
+        for name, share in (("irradiance_white", 0.8), ("irradiance_collector", 1))
+    }
+    under_the_sun = quick(rows).json["readings"][0]["reflectance"]
+    found = quick([row | planes for row in rows]).json["readings"][0]["reflectance"]
+    assert found == pytest.approx(0.8 * under_the_sun, rel=1e-4)
+
+
 def test_the_standard_errors_are_those_of_the_regression(quick):
     noise = np.random.default_rng(1).normal(0, 0.003, 6)
     rho = [planted_reflectance(angle) for angle in ANGLES_DEG] + noise

@@ -5,9 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from scipy.special import stdtrit
-
-from taualpha.estimate import COVERAGE_FACTOR_95
+from taualpha.iam.uncertainty import student_factor
 
 
 @dataclass(frozen=True)
@@ -29,4 +27,4 @@ def combine(type_a: float, degrees_of_freedom: float, type_b: Iterable[float]) -
     if not type_a > combined * 1e-3:
         return combined
     effective = degrees_of_freedom * (combined / type_a) ** 4
-    return combined * float(stdtrit(effective, 0.975)) / COVERAGE_FACTOR_95
+    return combined * student_factor(effective)

@@ -173,8 +173,10 @@ def _checked(spectra: ReadingSpectra, view: View) -> ReadingSpectra:
 
 def _grid(spectra: ReadingSpectra, band_nm: tuple[float, float]) -> Floats:
     """Every wavelength that any spectrum has within the band, so that none is smoothed."""
-    sources = [spectra.reflectance or spectra.sample, spectra.irradiance_white]
-    sources.append(spectra.irradiance_collector or solar_spectrum("global"))
+    light = spectra.irradiance_collector
+    sources = [spectra.reflectance or spectra.sample, spectra.irradiance_white, light]
+    if light is None or light.unit == "counts":
+        sources.append(solar_spectrum("global"))
     grid = np.unique(np.concatenate([band_nm, *(s.wavelength_nm for s in sources if s)]))
     return grid[(grid >= band_nm[0]) & (grid <= band_nm[1])]
 
@@ -222,13 +224,15 @@ class _Work:
         planes = (spectra.irradiance_white or collector, collector)
         if not any(map(_is_raw, planes)) and (spectra.white or spectra.reflectance):
             on_white, on_collector = (plane.at(self.grid) for plane in planes)
-            return on_white, on_collector, self.integral(on_collector)
-        if len({_is_raw(plane) for plane in planes}) > 1:
+            calibrated = collector.unit != "counts"
+        elif len({_is_raw(plane) for plane in planes}) > 1:
             raise InputError(f"of {planes[0].name} and {planes[1].name}, only one is raw counts")
-        timed = bool(collector.exposure_s)
-        on_white, on_collector = (self._rate(plane, spectra.dark, timed) for plane in planes)
+        else:
+            timed = bool(collector.exposure_s)
+            on_white, on_collector = (self._rate(plane, spectra.dark, timed) for plane in planes)
+            calibrated = collector.quantity == "irradiance"
         light = self.integral(on_collector)
-        if collector.quantity == "irradiance":
+        if calibrated:
             return on_white, on_collector, light
         # Counts carry the instrument's response, which cancels in a ratio but not in a weight.
         sun = np.nan_to_num(solar_spectrum("global").at(self.grid))
