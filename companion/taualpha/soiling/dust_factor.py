@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from taualpha.errors import InputError
 from taualpha.estimate import COVERAGE_FACTOR_95, Estimate
+from taualpha.iam.uncertainty import student_factor
 
 LEAST_DAYS = 8
 BLOCKS = 12
@@ -51,7 +51,7 @@ def fit_dust_factor(optical_ratio: pd.Series, true_ratio: pd.Series) -> DustFact
     block = np.arange(len(both)) * blocks // len(both)
     factor = slope(block >= 0)
     u = np.sqrt(blocks - 1) * np.std([slope(block != left_out) for left_out in range(blocks)])
-    u *= stdtrit(blocks - 1, 0.975) / COVERAGE_FACTOR_95
+    u *= student_factor(blocks - 1)
     if not u <= WIDEST_RELATIVE_U * factor:
         raise InputError("the two sources share too little soiling to give a dust factor")
     warnings = []

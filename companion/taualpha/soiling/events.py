@@ -18,7 +18,7 @@ KEPT, KEPT_SPREAD, ADDED, ADDED_SPREAD = np.array(
         (1.0, 0.0, 0.3, 0.25),  # mud or snow
     ]
 ).T
-NOTHING, LIGHT, HALF, STRONG, FULL, STORM = range(6)
+NOTHING, LIGHT, HALF, FULL, STORM = 0, 1, 2, 4, 5
 KINDS = len(KEPT)
 PARTIAL = slice(LIGHT, FULL)
 

@@ -24,9 +24,10 @@ STEPS = slice(9, None)
 # A year, as mean and standard deviation. The narrow one serves a record that cannot tell.
 ANY_AGEING = (0.005, 0.03)
 USUAL_AGEING = (0.005, 0.003)
-# A site is clean or dusty: the prior size of its daily rate, and how common each is.
+# A site is clean or dusty: the prior size of its daily rate, and the weight of each. The dusty
+# prior is wide so that it shrinks no rate, which would favour "clean" unless that weighed little.
 DUSTINESS = np.array([1e-5, 2e-2])
-DUSTINESS_SHARES = np.array([0.03, 0.97])
+DUSTINESS_SHARES = np.array([0.008, 0.992])
 USUAL_SEASON = 0.008
 SEASON_SHAPE = np.array([1.0, 1.0, 0.4, 0.4])  # the half-yearly wave is the smaller
 RATE_SEASON_SHARE = 0.35
@@ -124,6 +125,8 @@ class Model:
         variance = np.multiply.outer(kinds.KEPT_SPREAD**2, dirt_before**2) + daily
         variance += kinds.ADDED_SPREAD[:, None] ** 2
         mean = np.repeat(kinds.ADDED[:, None], self.size, axis=1)
+        # A wash leaves the dust that settles between it and the reading.
+        mean += np.multiply.outer(1 - kinds.KEPT, scales.rate * self.timeline.since_wash_days)
         mean[kinds.NOTHING, 0] = DAYS_OF_DIRT_AT_START * scales.rate
         variance[kinds.NOTHING, 0] += (0.6 * mean[kinds.NOTHING, 0]) ** 2
         return mean, variance

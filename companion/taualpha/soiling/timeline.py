@@ -37,6 +37,7 @@ class Timeline:
     log_reference: Floats
     rain_mm: Floats  # since the moment before
     washed: Flags  # since the moment before
+    since_wash_days: Floats  # from that wash to the moment's reading; 0 unless both have an hour
     steps: Ints  # the first moment after each known step
     scale: float
     warnings: tuple[str, ...]
@@ -66,7 +67,12 @@ def build_timeline(
     read_at = pd.DatetimeIndex(readings.index)
     washed_at = _wall_clock(washes, zone)
     unread = _unread_ends(read_at, _wall_clock(values.index, zone), washed_at)
-    times, by_day = _moments(read_at, unread.union(pd.DatetimeIndex(references.index)))
+    also_at = unread.union(pd.DatetimeIndex(references.index))
+    stated_u = _checked(u, zone, "uncertainty")
+    if by_day := not _is_campaign(read_at, also_at):
+        readings, stated_u = (_parted(each, read_at, washed_at) for each in (readings, stated_u))
+        read_at = pd.DatetimeIndex(readings.index)
+    times = _moments(read_at, also_at, by_day)
     scale = float(readings.median())
 
     def on_moments(series: pd.Series) -> Floats:
@@ -99,10 +105,11 @@ def build_timeline(
         days=days,
         gap_days=np.diff(days, prepend=0.0),
         log_value=np.log(value / scale),
-        log_u=on_moments(_checked(u, zone, "uncertainty")) / value,
+        log_u=on_moments(stated_u) / value,
         log_reference=np.log(on_moments(references) / scale),
         rain_mm=_rain_by_moment(rain_mm, zone, times, ends),
         washed=np.isin(np.arange(len(times)), _place(washed_at, times, ends)),
+        since_wash_days=np.isfinite(value) * _since_wash_days(washed_at, read_at, times, ends),
         steps=step_at,
         scale=scale,
         warnings=tuple(warnings),
@@ -178,28 +185,59 @@ def _unread_ends(
     return near[:1].union(near[-1:]).union(later)
 
 
-def _moments(read_at: pd.DatetimeIndex, also_at: pd.DatetimeIndex) -> tuple[pd.DatetimeIndex, bool]:
-    """The moments, and whether they are whole days."""
+def _is_campaign(read_at: pd.DatetimeIndex, also_at: pd.DatetimeIndex) -> bool:
+    every, days_read = read_at.union(also_at), read_at.normalize().nunique()
+    return every[-1].toordinal() - every[0].toordinal() < CAMPAIGN_DAYS and (
+        days_read < len(read_at) <= CAMPAIGN_READINGS_A_DAY * days_read
+    )
+
+
+def _parted(series: pd.Series, read_at: pd.DatetimeIndex, washed_at: pd.DatetimeIndex) -> pd.Series:
+    """A day has one value. So where a wash parts its readings, the earlier count for its eve."""
+    at = pd.DatetimeIndex(series.index)
+    earlier = np.zeros(len(at), dtype=bool)
+    for wash in washed_at:
+        midnight = wash.normalize()
+        if read_at.searchsorted(wash) < read_at.searchsorted(midnight + DAY):
+            earlier[at.searchsorted(midnight, "right") : at.searchsorted(wash)] = True
+    return series.set_axis(at.where(~earlier, at - DAY)).sort_index()
+
+
+def _moments(
+    read_at: pd.DatetimeIndex, also_at: pd.DatetimeIndex, by_day: bool
+) -> pd.DatetimeIndex:
     every = read_at.union(also_at).unique()
     if every[-1].year - every[0].year > LONGEST_YEARS:
         raise InputError(
             f"the times run from {every[0].date()} to {every[-1].date()}; check for a wrong date"
         )
     dates = pd.date_range(every[0].normalize(), every[-1].normalize(), unit="us")
-    days_read = read_at.normalize().nunique()
-    is_campaign = len(dates) <= CAMPAIGN_DAYS and (
-        days_read < len(read_at) <= CAMPAIGN_READINGS_A_DAY * days_read
-    )
-    if is_campaign:
-        return every.union(dates.difference(every.normalize()) + DAY / 2), False
-    if days_read < 2:
+    if not by_day:
+        return every.union(dates.difference(every.normalize()) + DAY / 2)
+    if read_at.normalize().nunique() < 2:
         raise InputError("all readings are from one day; a soiling rate needs a longer record")
-    return dates, True
+    return dates
 
 
 def _place(at: pd.DatetimeIndex, times: pd.DatetimeIndex, ends: pd.DatetimeIndex) -> Ints:
     """The first moment that each time precedes; past the last for one outside the record."""
     return np.where(at >= times[0].normalize() - DAY / 2, ends.searchsorted(at), len(times))
+
+
+def _since_wash_days(
+    washed_at: pd.DatetimeIndex,
+    read_at: pd.DatetimeIndex,
+    times: pd.DatetimeIndex,
+    ends: pd.DatetimeIndex,
+) -> Floats:
+    waits_days = np.zeros(len(times))
+    if read_at.is_normalized:
+        return waits_days
+    timed = washed_at[washed_at != washed_at.normalize()].sort_values()
+    for time, moment in zip(timed, _place(timed, times, ends), strict=True):
+        if moment < len(times):
+            waits_days[moment] = (ends[moment] - time) / DAY
+    return waits_days
 
 
 def _rain_by_moment(

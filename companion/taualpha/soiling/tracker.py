@@ -22,6 +22,7 @@ from taualpha.soiling.results import SoilingTrack, Step
 from taualpha.soiling.sampler import SEED, History, draw_histories
 from taualpha.soiling.sparse import allow_for_unseen_cycles
 from taualpha.soiling.timeline import YEAR_DAYS, Floats, Ints, Timeline, Times, build_timeline
+from taualpha.times import show_date
 
 LEAST_AGEING_DAYS = 400  # each season must be seen twice to tell a trend from it
 WIDEST_AGEING_U = 0.005
@@ -275,15 +276,16 @@ def _rise_warning(track: SoilingTrack) -> list[str]:
 
 def _warnings(readings: pd.DataFrame, steps: tuple[Step, ...], level_known: bool) -> list[str]:
     warnings = [
-        f"The clean level steps by {100 * step.size.value:+.1f} % on {step.date}. This is counted "
-        "as neither dirt nor ageing: look for a changed sensor, or for damage."
+        f"The clean level steps by {100 * step.size.value:+.1f} % on {show_date(step.date)}. "
+        "This is counted as neither dirt nor ageing: look for a changed sensor, or for damage."
         for step in steps
         if not step.logged
     ]
     if not level_known:
         warnings.append(
             "No repeated full cleaning is seen, so the cleanest day counts as clean, and the loss "
-            "is at least that shown. A logged wash or a clean reference would pin the clean level."
+            "is at least that shown. Dirt that is washed off before it outgrows the noise is not "
+            "seen at all. A log of the washes, or a clean reference, would pin the clean level."
         )
     if outliers := int(readings["outlier"].sum()):
         warnings.append(f"Readings set aside as outliers: {outliers} of {len(readings)}.")

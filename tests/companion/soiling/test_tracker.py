@@ -226,3 +226,24 @@ def test_cycles_of_dirt_between_monthly_readings_do_not_pass_for_a_clean_site():
     assert holds(track.mean_soiling_ratio, 1 - 0.002 * 22)
     assert holds(track.soiling_rate_per_day, 0.002)
     assert "not noise" in track.warnings[0]
+
+
+def test_the_dust_that_settles_between_a_wash_and_its_reading_counts():
+    read_at = pd.date_range("2026-03-01 18:00", periods=12, freq="D")
+    washed_at = pd.Timestamp("2026-03-01 06:00")
+    ratio = 1 - 0.01 * ((read_at - washed_at) / pd.Timedelta(days=1)).to_numpy()
+    noise = np.random.default_rng(0).normal(1, 0.0003, len(ratio))
+    track = track_soiling(pd.Series(0.8 * ratio * noise, read_at), washes=[washed_at])
+    assert track.daily["soiling_ratio"].to_numpy() == pytest.approx(ratio, abs=0.002)
+
+
+def test_readings_before_and_after_a_wash_on_one_day_stay_apart():
+    values, _ = sawtooth(days=60)
+    values = values.iloc[:35].shift(10, "h")
+    last_day = values.index[-1].normalize() + pd.Timedelta(days=20)
+    values[last_day + pd.Timedelta(hours=10)] = values.iloc[0] * (1 - 0.002 * 54)
+    values[last_day + pd.Timedelta(hours=14)] = values.iloc[0]
+    track = track_soiling(values, washes=[values.index[0], last_day + pd.Timedelta(hours=12)])
+    assert track.soiling_ratio_now.value == pytest.approx(1, abs=0.004)
+    assert track.cleanings[-1].recovery.value == pytest.approx(0.108, abs=0.01)
+    assert not track.readings["outlier"].any()

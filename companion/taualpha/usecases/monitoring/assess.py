@@ -9,10 +9,11 @@ from sqlalchemy import Connection, bindparam, update
 from taualpha.settings.model import Settings
 from taualpha.store.database import Store
 from taualpha.store.results import readings
+from taualpha.times import show_day
 from taualpha.usecases.monitoring.assessment import AngleFit, Assessment
 from taualpha.usecases.monitoring.cycles import collector_or_default
 from taualpha.usecases.monitoring.evidence import gather
-from taualpha.usecases.monitoring.optical import OpticalHistory, angle_fit, day_of
+from taualpha.usecases.monitoring.optical import OpticalHistory, angle_fit
 from taualpha.usecases.monitoring.soiling import follow_dirt
 from taualpha.usecases.monitoring.summary import summarise
 from taualpha.usecases.visits.series import VisitSeries
@@ -50,7 +51,7 @@ def _baseline_fit(visits: VisitSeries | None, settings: Settings) -> AngleFit | 
     if visits is None or visits.baseline.visit.fit is None:
         return None
     time_s, taken = visits.baseline.time_s, visits.baseline.visit.readings
-    state = f"clean, at the visit of {day_of(time_s, settings.zone)}"
+    state = f"clean, at the visit of {show_day(time_s, settings.zone)}"
     return angle_fit(taken, np.full(len(taken), time_s), taken.accepted, state)
 
 

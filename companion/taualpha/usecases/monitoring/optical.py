@@ -1,13 +1,11 @@
 """A station's readings of one collector: flags, the b0 fits, and a value a day for the tracker."""
 
-import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
-from scipy.stats import theilslopes
 
 from taualpha.errors import InputError
 from taualpha.optics.quick.clean import CleanState, Soiling, clean_state, soiling_by_group
@@ -15,8 +13,10 @@ from taualpha.optics.quick.dust import damage_shape
 from taualpha.optics.quick.fit import Basis, fit_quick
 from taualpha.optics.quick.readings import Readings, correct_readings
 from taualpha.optics.quick.setup import Setup
+from taualpha.optics.quick.sky import sky_over_beam
 from taualpha.optics.quick.weather import Weather, weather_flags
 from taualpha.settings.collector import Collector
+from taualpha.times import show_day
 from taualpha.usecases.monitoring.assessment import AngleFit
 
 DAY_S = 86_400
@@ -25,7 +25,7 @@ _RECENT_S = 3 * DAY_S
 _BASELINE_WITHIN_S = 365 * DAY_S  # a year of washes brings every angle that the sun offers
 _ENOUGH_READINGS = 6
 _ENOUGH_SPAN_DEG = 25.0
-_DAYS_FOR_SKY = 6
+_DAYS_FOR_SKY, _MOST_DAYS_FOR_SKY = 6, 365
 _LEAST_SKY_CHANGE = 0.02
 _MOST_PER_SKY = 0.05  # about what sky light and beam differ by in reflectance
 _WASHES_FOR_FADING = 3
@@ -129,13 +129,13 @@ def _fit_angles(
     readings, times_s = history.readings, history.table["time_s"].to_numpy()
     if history.washed:
         rows = _latest_clean_rows(readings, wash)
-        days = [day_of(washes_s[number], zone) for number in np.unique(wash[rows])]
+        days = [show_day(washes_s[number], zone) for number in np.unique(wash[rows])]
         state = f"clean, after the wash of {days[0]}"
         if len(days) > 1:
             state = f"clean, after the washes from {days[0]} to {days[-1]}"
     else:
         rows = history.baseline_rows
-        state = f"as first found on {day_of(times_s[rows][0], zone)}"
+        state = f"as first found on {show_day(times_s[rows][0], zone)}"
         history.notes.append(
             "No reading follows a logged wash, so (τα)n and b0 are of the cover as it was found, "
             "and dust that was there already is not counted. Wash the collector and log it."
@@ -149,7 +149,7 @@ def _fit_angles(
     last_s = times_s[readings.accepted][-1]
     recent = readings.accepted & (times_s > max([last_s - _RECENT_S, *_until(washes_s, last_s)]))
     if _enough(readings.theta_deg[recent]):
-        state = f"as it was on {day_of(last_s, zone)}"
+        state = f"as it was on {show_day(last_s, zone)}"
         history.recent_fit = angle_fit(readings, times_s, recent, state)
 
 
@@ -206,8 +206,7 @@ def _compare_days(
     rise = faded * history.baseline.tau_alpha_n * damage_shape(readings)
     unfaded = replace(readings, scattered=readings.scattered - rise)
     by_group = soiling_by_group(unfaded, history.baseline, groups)
-    share = readings.diffuse_share
-    sky = share / (1 - share) * np.cos(np.radians(readings.theta_deg))  # over the normal beam
+    sky = sky_over_beam(readings.diffuse_share, readings.theta_deg)
     daily = pd.DataFrame({"time_s": times_s, "faded": faded, "sky": sky}).groupby(groups).median()
     daily = daily.loc[list(by_group)]
     dust = np.array([soiling.reflectance_loss.value for soiling in by_group.values()])
@@ -223,11 +222,10 @@ def _left_by_sky(loss: np.ndarray, sky: np.ndarray) -> np.ndarray:
     Haze and cloud change how the sky's light is spread, and the correction knows only its sum.
     Changes from day to day leave out the dust's own trend, and a median leaves out cleanings.
     """
-    changes = np.diff(sky)
+    changes = np.diff(sky)[-_MOST_DAYS_FOR_SKY:]
     if len(changes) < _DAYS_FOR_SKY or np.ptp(changes) < _LEAST_SKY_CHANGE:
         return np.zeros(len(loss))
-    recent = slice(-365, None)
-    slope = theilslopes(np.diff(loss)[recent], changes[recent]).slope
+    slope = _median_slope(changes, np.diff(loss)[-_MOST_DAYS_FOR_SKY:])
     return np.asarray(np.clip(slope, -_MOST_PER_SKY, _MOST_PER_SKY) * (sky - np.median(sky)))
 
 
@@ -236,13 +234,15 @@ def _fading(
 ) -> np.ndarray:
     """At each time, the lasting loss on a robust line through the washed days; 0 with too few."""
     by_wash = soiling_by_group(readings[wash >= 0], baseline, wash[wash >= 0])
-    washed_s = [times_s[wash == number].mean() for number in by_wash]
+    washed_s = np.array([times_s[wash == number].mean() for number in by_wash])
     if len(by_wash) < _WASHES_FOR_FADING or np.ptp(washed_s) < _FADING_SHOWS_AFTER_S:
         return np.zeros(len(times_s))
-    losses = [each.lasting_loss.value for each in by_wash.values()]
-    line = theilslopes(np.array(losses), np.array(washed_s))
-    return np.asarray(line.intercept + line.slope * times_s)
+    losses = np.array([each.lasting_loss.value for each in by_wash.values()])
+    slope = _median_slope(washed_s, losses)
+    return np.asarray(np.median(losses) + slope * (times_s - np.median(washed_s)))
 
 
-def day_of(time_s: int, zone: ZoneInfo) -> datetime.date:
-    return datetime.datetime.fromtimestamp(time_s, zone).date()
+def _median_slope(x: np.ndarray, y: np.ndarray) -> float:
+    """Theil and Sen's. SciPy's would load all of scipy.stats, 25 MB, into the service."""
+    run, rise = np.subtract.outer(x, x), np.subtract.outer(y, y)
+    return float(np.median(rise[run > 0] / run[run > 0]))

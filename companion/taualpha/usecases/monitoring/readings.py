@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, func, select
+from sqlalchemy import ColumnElement, Connection, select
 
 from taualpha.errors import InputError
 from taualpha.settings.model import Settings
 from taualpha.store.records import streams
 from taualpha.store.results import readings
+from taualpha.times import day_end_s, day_of, midnight_s
 from taualpha.usecases.monitoring.cycles import collector_or_default, unpack_spectrum
 from taualpha.usecases.monitoring.optical import correct
 from taualpha_core.flags import REJECTING, reasons
@@ -90,12 +91,12 @@ def spectra_of_day(
     connection: Connection, settings: Settings, collector: str, day: datetime.date | None = None
 ) -> list[ReadingSpectrum]:
     """By angle: the spectra of the last day that has any, up to and including `day`."""
-    end_s = None if day is None else _midnight_s(day + datetime.timedelta(days=1), settings)
+    end_s = None if day is None else day_end_s(day, settings.zone)
     query = select(readings.c.time_s).where(*_with_spectrum(collector), *_within(None, end_s))
     last_s = connection.scalar(query.order_by(readings.c.time_s.desc()).limit(1))
     if last_s is None:
         return []
-    start_s = _midnight_s(datetime.datetime.fromtimestamp(last_s, settings.zone).date(), settings)
+    start_s = midnight_s(day_of(last_s, settings.zone), settings.zone)
     spectra = list_spectra(connection, collector, start_s, last_s + 1)
     return sorted(spectra, key=lambda spectrum: spectrum.theta_deg)
 
@@ -118,10 +119,6 @@ def spectra_by_date(
     return [list_spectra(connection, collector, time_s, time_s + 1)[0] for time_s in times_s]
 
 
-def count_readings(connection: Connection, collector: str) -> int:
-    return connection.scalar(select(func.count()).where(readings.c.collector == collector)) or 0
-
-
 def _with_spectrum(collector: str) -> tuple[ColumnElement[bool], ...]:
     return readings.c.collector == collector, readings.c.spectrum.is_not(None), _ACCEPTED
 
@@ -129,7 +126,3 @@ def _with_spectrum(collector: str) -> tuple[ColumnElement[bool], ...]:
 def _within(start_s: int | None, end_s: int | None) -> list[ColumnElement[bool]]:
     after = [] if start_s is None else [readings.c.time_s >= start_s]
     return after + ([] if end_s is None else [readings.c.time_s < end_s])
-
-
-def _midnight_s(day: datetime.date, settings: Settings) -> int:
-    return int(datetime.datetime.combine(day, datetime.time(), settings.zone).timestamp())

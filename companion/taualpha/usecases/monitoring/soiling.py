@@ -4,7 +4,6 @@ import datetime
 import math
 from dataclasses import dataclass, field, replace
 
-import numpy as np
 import pandas as pd
 
 from taualpha.errors import InputError
@@ -19,7 +18,6 @@ from taualpha.soiling.results import SoilingTrack
 from taualpha.soiling.tracker import track_soiling
 from taualpha.usecases.monitoring.assessment import Source
 from taualpha.usecases.monitoring.evidence import Evidence
-from taualpha.usecases.monitoring.optical import CLEAN_FOR_S, DAY_S
 from taualpha.usecases.monitoring.other_sources import by_time
 
 _BY_REFLECTION = ("spectrometer", "pyranometers", "visits")
@@ -61,10 +59,6 @@ def follow_dirt(
         return dirt
     if dirt.source in _BY_REFLECTION:
         dirt.track = _allowing_for_drift(dirt.track)
-    if dirt.source != "visits":
-        dirt.track = _with_dust_since_wash(
-            dirt.track, evidence.values[dirt.source], evidence.washes_s
-        )
     try:
         limit = settings.site.ageing_limit_per_year if settings.site else None
         economics = _economics(settings, collector)
@@ -93,27 +87,6 @@ def _track(
         steps=[pd.Timestamp(time_s, unit="s", tz=zone) for time_s in evidence.steps_s],
         dust_factor=dust_factor,
         usual_season=_SEASON_AT_EQUAL_ANGLES if source in _BY_REFLECTION else USUAL_SEASON,
-    )
-
-
-def _with_dust_since_wash(
-    track: SoilingTrack, values: "pd.Series[float]", washes_s: list[int]
-) -> SoilingTrack:
-    """The tracker takes the first value after a wash as clean, but dust has settled since."""
-    times_s = pd.DatetimeIndex(values.index).as_unit("s").astype("int64").to_numpy()
-    washed_s = np.array([time_s for time_s in washes_s if time_s < times_s[-1]], dtype=np.int64)
-    waits_s = times_s[np.searchsorted(times_s, washed_s)] - washed_s
-    waits_s = waits_s[waits_s <= CLEAN_FOR_S]
-    if not len(waits_s) or max(washes_s) >= times_s[-1]:
-        return track
-    kept = 1 - track.soiling_rate_per_day.value * float(np.median(waits_s)) / DAY_S
-    now, mean = track.soiling_ratio_now, track.mean_soiling_ratio
-    return replace(
-        track,
-        daily=track.daily.assign(soiling_ratio=kept * track.daily["soiling_ratio"]),
-        readings=track.readings.assign(soiling_ratio=kept * track.readings["soiling_ratio"]),
-        soiling_ratio_now=Estimate(kept * now.value, now.u),
-        mean_soiling_ratio=Estimate(kept * mean.value, mean.u),
     )
 
 

@@ -8,10 +8,13 @@ from sqlalchemy import Connection
 from taualpha.optics.quick.mixture import slant
 from taualpha.settings.model import Settings
 from taualpha.soiling.signature import LossSignature, loss_signature
-from taualpha.usecases.monitoring.optical import OpticalHistory, day_of
+from taualpha.times import day_of
+from taualpha.usecases.monitoring.optical import OpticalHistory
 from taualpha.usecases.monitoring.readings import ReadingSpectrum, list_spectra, spectra_of_day
 
 _LEAST_SPECTRA = 4
+# Beyond it, dust hides about as much glint as it adds, and the day's haze decides what shows.
+_STEEPEST_HEMISPHERICAL_DEG = 52.0
 
 
 def spectral_loss(
@@ -27,6 +30,8 @@ def spectral_loss(
     latest = [
         s for s in latest if s.time_s in own_s and history.baseline.reaches(np.array(s.theta_deg))
     ]
+    if history.readings.setup.view == "hemispherical":
+        latest = [s for s in latest if s.theta_deg <= _STEEPEST_HEMISPHERICAL_DEG]
     if not latest:
         return None
     early = list_spectra(connection, collector, min(clean_s), max(clean_s) + 1)

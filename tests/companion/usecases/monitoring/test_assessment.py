@@ -43,6 +43,20 @@ def test_a_simulated_field_is_found_as_it_is(tmp_path, seed, month):
     assert spectra[-1].reflectance.mean() > spectra[0].reflectance.mean()
 
 
+def test_haze_after_the_wash_does_not_hide_the_dust(tmp_path):
+    scene = make_scene(10, 100, datetime.date(2026, 1, 1))
+    hazes = scene.field.weather.haze(np.array([scene.midnight_s(day) for day in (0, 1, 9)]))
+    assert min(hazes[:2]) > 2 * hazes[2]
+    settings = scene_settings(scene)
+    with open_store(tmp_path / "taualpha.db") as store:
+        write_past(store, scene, scene.days)
+        update(store, settings)
+        with store.read() as connection:
+            compared = compare_with_truth(connection, settings, scene)
+    errors = [found.summary.soiling_ratio.value - truth.soiling_ratio for found, truth in compared]
+    assert abs(np.mean(errors)) < 0.005
+
+
 def test_the_loss_to_reddish_dust_shows_less_in_the_blue(tmp_path):
     """Dust that absorbs the blue sends less of it back, and only that can be seen."""
     scene = make_scene(12, 3, datetime.date(2026, 3, 1))
@@ -93,7 +107,7 @@ def test_without_a_wash_or_a_dust_factor_it_says_so(station):
     for day in range(6):
         station.read_day(day, rise=0.002 * day)
     summary = station.deliver().summary
-    assert summary.fit_state == "as first found on 2026-03-10"
+    assert summary.fit_state == "as first found on 10 Mar 2026"
     assert summary.loss_is_at_least
     assert 0.98 < summary.soiling_ratio.value < 0.995
     assert "the collector's area" in summary.why_no_advice

@@ -181,6 +181,17 @@ def test_the_overview_has_the_loss_from_the_first_visit_on(roof):
         assert summary.tau_alpha_n.value == pytest.approx(0.95)
 
 
+def test_the_overview_follows_a_round_of_measuring_washing_and_measuring_again(roof):
+    roof.visit(0, "baseline")
+    roof.visit(50, "as-found", 0.024)
+    keeping.record_wash(roof.store, "roof", time_s=START_S + 50 * DAY_S + 7200)
+    roof.visit(50.12, "washed")
+    monitoring.update(roof.store, roof.settings)
+    with roof.store.read() as connection:
+        summary = get_assessment(connection, roof.settings, "roof").summary
+    assert summary.soiling_ratio.value == pytest.approx(1, abs=0.005)
+
+
 def test_loose_files_are_sorted_by_their_names(tmp_path):
     rows = planted_rows(tmp_path, (20, 45))
     guessed = sorting.guess_assignments(sorted(tmp_path.iterdir()), DETECT)
