@@ -120,4 +120,6 @@ def _calm(
     dust = dust_sentence(summary, loss)
     if summary.next_cleaning and (summary.next_cleaning - today).days <= SOON_DAYS:
         return "clean_soon", f"{dust}. The best day to wash is within a week."
+    if summary.loss_is_at_least:
+        return "fine", f"{dust}. With no dust factor set, the true loss may be several times that."
     return "fine", f"{dust}. Nothing needs doing."

@@ -27,7 +27,9 @@ class CollectorResult(BaseModel):
     state: CollectorState
     reason: str
     simulated: bool
-    last_reading: AwareDatetime | None = Field(description="The figures are as of this reading.")
+    last_reading: AwareDatetime | None = Field(
+        description="The figures are as of this reading, or of a wash that was logged after it."
+    )
     last_wash: AwareDatetime | None
     soiling_ratio: Estimate | None = Field(description="Soiled over clean, at normal incidence.")
     loss_is_at_least: bool = Field(description="No dust factor: the true ratio may be lower.")
