@@ -12,16 +12,15 @@ if TYPE_CHECKING:
 
 _CONNECT_TIMEOUT_MS = 20_000
 
-# A look-up blocks everything else, so its answer is kept until a connection to it fails.
-_addresses: "dict[tuple[str, int], Any]" = {}
+# A look-up may block everything else, but a broker may move, and a socket does not tell: lwIP's is
+# ready before it has connected. So an address serves a few connections, sound or not.
+_USES_OF_AN_ADDRESS = 4
+_addresses: "dict[tuple[str, int], tuple[Any, int]]" = {}
 
 
 async def connect(board: Board, host: str, port: int, authority: bytes | None) -> Connection:
     """With an authority's certificate (DER), the broker must prove its name under it."""
-    board.feed_watchdog()
-    address = _addresses.pop((host, port), None)
-    if address is None:
-        address = socket.getaddrinfo(await board.address_of(host), port, 0, socket.SOCK_STREAM)[0]
+    address = await _address(board, host, port)
     board.feed_watchdog()
     connection = _SocketConnection(board, socket.socket(address[0], socket.SOCK_STREAM))
     try:
@@ -31,8 +30,22 @@ async def connect(board: Board, host: str, port: int, authority: bytes | None) -
     except Exception:
         connection.close()
         raise
-    _addresses[(host, port)] = address
     return connection
+
+
+async def _address(board: Board, host: str, port: int) -> "Any":
+    """While the name server is away, the last address stands."""
+    address, uses = _addresses.get((host, port), (None, 0))
+    if not uses:
+        try:
+            host_or_number = await board.address_of(host)
+            board.feed_watchdog()
+            address = socket.getaddrinfo(host_or_number, port, 0, socket.SOCK_STREAM)[0]
+        except OSError:
+            if address is None:
+                raise
+    _addresses[(host, port)] = (address, (uses + 1) % _USES_OF_AN_ADDRESS)
+    return address
 
 
 class _SocketConnection(Connection):

@@ -275,6 +275,24 @@ def test_other_tasks_run_while_a_name_server_stays_silent():
         assert on_board(script) == ["sampled", "no address is known for time.test"]
 
 
+def test_a_broker_that_refuses_is_looked_up_again_and_outlasts_its_name_server():
+    script = """
+    asked = []
+    async def address_of(host):
+        asked.append(host)
+        if len(asked) > 1:
+            raise OSError("no address is known")
+        return "127.0.0.1"
+    board.address_of = address_of
+    for _ in range(6):
+        (await board.connect("broker.test", PORT, None)).close()
+    return asked
+    """
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        assert on_board(script.replace("PORT", str(deaf.getsockname()[1]))) == ["broker.test"] * 2
+
+
 def test_no_cut_of_a_name_answer_gives_an_address_or_an_error():
     query = b"id\1\0\0\1" + bytes(6) + b"\4time\4test\0\0\1\0\1"
     script = f"""
