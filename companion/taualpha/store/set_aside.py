@@ -13,7 +13,6 @@ from sqlalchemy import (
     Text,
     UniqueConstraint,
     delete,
-    func,
     select,
 )
 
@@ -72,7 +71,3 @@ def list_set_aside(connection: Connection, logger: str, limit: int = 50) -> list
     query = select(*set_aside.c["logger", "received_s", "reason", "size", "data"])
     query = query.where(set_aside.c.logger == logger).order_by(set_aside.c.id.desc()).limit(limit)
     return [SetAside(*row) for row in connection.execute(query)]
-
-
-def count_set_aside(connection: Connection, logger: str) -> int:
-    return connection.scalar(select(func.count()).where(set_aside.c.logger == logger)) or 0

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from taualpha.settings.model import Settings
 from taualpha.store.database import Store
+from taualpha.store.locks import turn_to_analyse
 from taualpha.store.records import count_records
 from taualpha.store.results import forget_results
 from taualpha.usecases.monitoring.assessment import Summary
@@ -24,7 +25,7 @@ def reprocess(store: Store, settings: Settings, progress: Progress | None = None
     with store.read() as connection:
         before = list_summaries(connection, settings)
     failures = rebuild_visits(store)
-    with store.write() as connection:
+    with turn_to_analyse(store), store.write() as connection:
         forget_results(connection)
     update(store, settings, progress=progress)
     with store.read() as connection:

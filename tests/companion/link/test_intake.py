@@ -162,7 +162,7 @@ def test_only_a_loggers_latest_noise_is_kept(store, monkeypatch):
     ingest(store, "north", [bytes([n]) * 20_000 for n in range(6)])
     with store.read() as connection:
         kept = set_aside.list_set_aside(connection, "north")
-        assert set_aside.count_set_aside(connection, "south") == 1
+        assert len(set_aside.list_set_aside(connection, "south")) == 1
     assert [(e.data[0], len(e.data), e.size) for e in kept] == [
         (n, 16384, 20000) for n in (5, 4, 3)
     ]

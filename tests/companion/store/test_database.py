@@ -1,6 +1,6 @@
 # ruff: noqa: F811
 import sqlite3
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 
 import pytest
@@ -11,6 +11,7 @@ from support.programs import free_port
 from taualpha.errors import InputError
 from taualpha.store import logbook
 from taualpha.store.database import StoreUnavailableError, open_store, upsert
+from taualpha.store.locks import turn_to_analyse
 
 
 def notes(store):
@@ -108,3 +109,20 @@ def test_an_unusable_url_is_refused_without_its_password(url):
     with pytest.raises((InputError, StoreUnavailableError)) as refusal:
         open_store(url.format(port=free_port()))
     assert "hunter2" not in str(refusal.value)
+
+
+def test_analyses_take_turns_and_hold_up_no_writer(database):
+    def analyse():
+        with open_store(database) as other, turn_to_analyse(other):
+            order.append("second")
+
+    order = []
+    with open_store(database) as store, ThreadPoolExecutor(1) as pool:
+        with turn_to_analyse(store):
+            second = pool.submit(analyse)
+            with store.write() as connection:
+                logbook.log_wash(connection, "row", 1)
+            assert not wait([second], timeout=0.3).done
+            order.append("first")
+        second.result(60)
+    assert order == ["first", "second"]

@@ -22,7 +22,7 @@ from taualpha.link.certificates import Certificates
 from taualpha.link.client import BrokerAddress
 from taualpha.link.worker import Worker
 from taualpha.store.holes import count_holes
-from taualpha.store.set_aside import count_set_aside
+from taualpha.store.set_aside import list_set_aside
 from taualpha_core import records
 from taualpha_sim.rig.rig import Broker, Hardware, Rig
 from taualpha_sim.rig.runtime import RigError, cpython, find_runtime, firmware_flash_bytes
@@ -33,7 +33,7 @@ def assert_stored_once(rig, companion):
     assert companion.frames() == rig.observed.frames
     assert len(rig.observed.frames) == rig.records_logged
     with companion.store.read() as connection:
-        assert count_set_aside(connection, NAME) == 0
+        assert list_set_aside(connection, NAME) == []
 
 
 def test_measured_irradiance_comes_back_within_each_sensors_step(companion):

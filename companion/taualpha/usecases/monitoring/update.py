@@ -2,7 +2,6 @@
 
 import datetime
 import logging
-import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable
@@ -13,6 +12,7 @@ from taualpha.errors import InputError
 from taualpha.settings.model import Settings
 from taualpha.store import results
 from taualpha.store.database import Store, upsert
+from taualpha.store.locks import turn_to_analyse
 from taualpha.store.logbook import list_steps, list_washes
 from taualpha.store.records import list_streams
 from taualpha.store.visits import visit_readings, visits
@@ -23,7 +23,6 @@ from taualpha.usecases.monitoring.basis import METHOD, fingerprint
 
 Progress = Callable[[float], None]
 
-_one_at_a_time = threading.Lock()
 _log = logging.getLogger(__name__)
 
 
@@ -33,7 +32,7 @@ def update(
     """Analyse what is new, and give the names of the collectors that were assessed again."""
     progress = progress or (lambda _: None)
     today = datetime.datetime.fromtimestamp(now_s or time.time(), settings.zone).date()
-    with _one_at_a_time:
+    with turn_to_analyse(store):
         named = _walk_streams(store, settings, lambda share: progress(0.7 * share))
         with store.read() as connection:
             due = _due(connection, settings, named, today)
