@@ -69,6 +69,17 @@ class Certificates:
     def authority_der(self) -> bytes:
         return self._authority()[1].public_bytes(serialization.Encoding.DER)
 
+    def trusted_der(self) -> bytes:
+        """A fleet's worker is given only the certificate, and never the authority's key."""
+        path = self.folder / "ca.crt"
+        if (self.folder / "authority.pem").exists() or not path.exists():
+            return self.authority_der()
+        try:
+            certificate = x509.load_pem_x509_certificate(path.read_bytes())
+        except ValueError:
+            raise InputError(f"{path}: not a certificate in PEM form") from None
+        return certificate.public_bytes(serialization.Encoding.DER)
+
     def fingerprint(self) -> str:
         return self._authority()[1].fingerprint(hashes.SHA256()).hex(":").upper()
 

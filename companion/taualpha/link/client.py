@@ -51,7 +51,7 @@ class BrokerAddress:
         parts, tls = urlsplit(url), None
         if parts.scheme == "mqtts":
             tls = ssl.create_default_context()
-            tls.load_verify_locations(cadata=certificates.authority_der())
+            tls.load_verify_locations(cadata=certificates.trusted_der())
         if parts.username:
             user, password = unquote(parts.username), unquote(parts.password or "")
         else:

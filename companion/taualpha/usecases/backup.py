@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import tempfile
 import time
@@ -15,7 +16,7 @@ from pathlib import Path
 from taualpha.errors import InputError
 from taualpha.link.accounts import Accounts
 from taualpha.settings.home import Home
-from taualpha.settings.model import change_settings, load_settings
+from taualpha.settings.model import change_settings, load_settings, save_settings
 from taualpha.store.copying import check_whole, copy_rows, snapshot
 from taualpha.store.database import StoreUnavailableError, open_store
 from taualpha.store.home import open_home_store, sole_use
@@ -53,7 +54,8 @@ def back_up(home: Home, target: Path, with_secrets: bool = True) -> Backup:
     if path.exists() and (not path.is_file() or path.stat().st_size) and not _is_backup(path):
         raise InputError(f"{path}: this file is not a backup, so it will not be replaced")
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".backup-") as scratch:
-        database, draft = Home(Path(scratch)).database_path, Path(scratch) / "draft.zip"
+        copy = Home(Path(scratch))
+        database, draft = copy.database_path, copy.path / "draft.zip"
         with open_home_store(home) as store:
             snapshot(store, database)
         records = _checked_count(database)
@@ -64,6 +66,9 @@ def back_up(home: Home, target: Path, with_secrets: bool = True) -> Backup:
         ) as archive:
             archive.writestr(_MANIFEST, json.dumps(manifest))
             archive.write(database, database.name)
+            if home.settings_path.is_file():
+                settings = home.settings_path if with_secrets else _public_settings(home, copy)
+                archive.write(settings, settings.name)
             for file in _files(home, with_secrets):
                 with suppress(FileNotFoundError):  # an account that was revoked just now
                     archive.write(file, file.relative_to(home.path).as_posix())
@@ -98,7 +103,20 @@ def restore(home: Home, path: Path, database_url: str | None = None) -> Restored
 def _files(home: Home, with_secrets: bool) -> Iterator[Path]:
     folders = [home.loggers_path, *([home.secrets_path] if with_secrets else [])]
     inside = (file for folder in folders for file in sorted(folder.rglob("*")))
-    return (f for f in (home.settings_path, *inside) if f.is_file() and f.name[0] != ".")
+    return (file for file in inside if file.is_file() and file.name[0] != ".")
+
+
+def _public_settings(home: Home, copy: Home) -> Path:
+    """The settings file without the passwords that its URLs may hold."""
+    settings = load_settings(home)
+    broker_url = settings.server.broker_url
+    if not (settings.server.database_url or broker_url):
+        return home.settings_path
+    # A restore never uses the backup's database URL.
+    urls = {"database_url": None, "broker_url": broker_url and re.sub("//.*@", "//", broker_url)}
+    server = settings.server.model_copy(update=urls)
+    save_settings(copy, settings.model_copy(update={"server": server}))
+    return copy.settings_path
 
 
 def _is_backup(path: Path) -> bool:

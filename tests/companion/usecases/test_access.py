@@ -1,8 +1,10 @@
 # ruff: noqa: F811
 import datetime
 import io
+import os
 import sys
 
+import pytest
 from cryptography import x509
 
 from benchmarks.serving import set_server
@@ -32,6 +34,25 @@ def test_secrets_are_shown_once_and_kept_only_as_hashes(home, taualpha, monkeypa
         if path.is_file():
             assert not any(secret in path.read_text() for secret in secrets)
             assert sys.platform == "win32" or not path.stat().st_mode & 0o077
+
+
+@pytest.mark.skipif(sys.platform == "win32" or os.geteuid() != 0, reason="needs root")
+def test_what_root_writes_belongs_to_the_folders_owner(home, taualpha, tmp_path):
+    set_server(home, broker_url="mqtts://127.0.0.1:1")
+    (tmp_path / "broker").mkdir()
+    for folder, owner in ((home.path, 4001), (tmp_path / "broker", 4002)):
+        os.chown(folder, owner, owner)
+    taualpha("access", "mosquitto", tmp_path / "broker")
+    assert {path.stat().st_uid for path in home.secrets_path.rglob("*")} == {4001}
+    assert {path.stat().st_uid for path in (tmp_path / "broker").iterdir()} == {4002}
+
+
+def test_a_worker_trusts_the_home_without_its_key(home, taualpha, tmp_path):
+    worker = Certificates(tmp_path / "worker")
+    worker.folder.mkdir(parents=True)
+    taualpha("access", "certificate", worker.folder / "ca.crt")
+    assert worker.trusted_der() == Certificates(home.secrets_path).authority_der()
+    assert [path.name for path in worker.folder.iterdir()] == ["ca.crt"]
 
 
 def test_revoking(home, taualpha):

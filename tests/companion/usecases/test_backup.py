@@ -123,6 +123,15 @@ def test_secrets_travel_privately_or_not_at_all(home, taualpha, tmp_path):
     assert sys.platform == "win32" or not any(path.stat().st_mode & 0o077 for path in private)
 
 
+def test_a_backup_without_secrets_has_no_password_in_a_url(home, taualpha, tmp_path, request):
+    database_url = new_postgresql_database(request.config).replace("@", ":hunter2@")
+    set_server(home, database_url=database_url, broker_url="mqtts://me:hunter2@127.0.0.1:1")
+    taualpha("backup", tmp_path / "bare.zip", "--no-secrets")
+    settings = zipfile.ZipFile(tmp_path / "bare.zip").read("settings.toml").decode()
+    assert "hunter2" not in settings
+    assert "mqtts://127.0.0.1:1" in settings
+
+
 def test_a_backup_moves_a_home_to_postgresql_but_overwrites_none(home, backup, taualpha, request):
     url = new_postgresql_database(request.config)
     assert taualpha("restore", backup, "--database-url", url).status == 0
