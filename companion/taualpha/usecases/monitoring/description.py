@@ -1,5 +1,6 @@
 """A description record, checked: what a logger says of its channels and heads."""
 
+import json
 from functools import cached_property
 from typing import Any, Literal
 
@@ -87,6 +88,16 @@ class Description(_Part):
         return None
 
 
+def json_of(record: records.Record) -> dict[str, Any]:
+    """JSON can spell half a character, on which every page and result that held it would fail."""
+    content = decode_json(record.body)
+    try:
+        json.dumps(content, ensure_ascii=False).encode()
+    except (UnicodeEncodeError, RecursionError):
+        raise RecordError("the record's text is not Unicode") from None
+    return content
+
+
 class Descriptions:
     """Finds the description that a record names, and remembers it."""
 
@@ -101,7 +112,7 @@ class Descriptions:
             stored = get_record(self._connection, *key)
             if stored is None or stored.kind != records.DESCRIPTION:
                 raise RecordError("the record's description is lost")
-            content = decode_json(records.decode_record(stored.frame).body)
+            content = json_of(records.decode_record(stored.frame))
             try:
                 self._known[key] = Description.model_validate(content)
             except ValidationError as error:

@@ -11,10 +11,10 @@ from sqlalchemy import Connection
 from taualpha.store.records import StoredRecord, latest_records
 from taualpha.store.results import list_anchors
 from taualpha.usecases.monitoring.clock import Timeline
-from taualpha.usecases.monitoring.description import Channel, Description, Descriptions
+from taualpha.usecases.monitoring.description import Channel, Description, Descriptions, json_of
 from taualpha.usecases.monitoring.minutes import decode_block
 from taualpha_core import records
-from taualpha_core.bodies import Frame, decode_frame, decode_json, decode_status
+from taualpha_core.bodies import Frame, decode_frame, decode_status
 from taualpha_core.flags import fault_reasons
 from taualpha_core.packing import RecordError
 
@@ -88,7 +88,7 @@ def logger_events(connection: Connection, logger: str, count: int = 20) -> list[
     events = []
     for stored, record, time_s in _latest(connection, logger, records.EVENT, count):
         with suppress(RecordError):
-            events.append(LoggerEvent(time_s, stored.received_s, decode_json(record.body)))
+            events.append(LoggerEvent(time_s, stored.received_s, json_of(record)))
     return events
 
 

@@ -135,6 +135,7 @@ def test_a_wash_taken_out_of_the_log_stays_out_after_a_rebuild(station):
 def test_health_shows_the_latest_values_and_events(station):
     station.describe()
     station.press(0, 6)
+    station.add(records.EVENT, station.start_s, rb'{"event": "half a character: \ud800"}')
     station.minutes(0, 10, [800, 810], [90, None], [100, 101])
     station.deliver()
     health = station.ask(logger_health, "north")
