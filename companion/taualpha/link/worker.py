@@ -16,7 +16,7 @@ from taualpha_core.records import encode_ack
 MAX_WAITING_BYTES = 32 << 20
 _MESSAGE_OVERHEAD_BYTES = 200  # what Python spends on each waiting message
 _MESSAGES_PER_BATCH = 2000
-_BYTES_PER_BATCH = 1 << 20
+_BYTES_PER_BATCH = 1 << 18  # as rows in Python they take five times that
 _RETRY_S = 1.0
 _CROWD = 8  # loggers in one batch
 _GATHER_S = 0.05
@@ -90,7 +90,7 @@ class Worker:
             if self.store_trouble and self._stopping.is_set():
                 return
             # A crowd is served with less work in fewer commits; a few get their answers at once.
-            if len(self._waiting) < _MESSAGES_PER_BATCH and len(dict(messages)) >= _CROWD:
+            if self._waiting_bytes < _BYTES_PER_BATCH and len(dict(messages)) >= _CROWD:
                 self._stopping.wait(_GATHER_S)
 
     def _handle(self, messages: list[_Message]) -> bool:

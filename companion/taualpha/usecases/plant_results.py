@@ -1,11 +1,13 @@
 """Results as retained JSON on MQTT, for plant control systems."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from urllib.parse import quote
+
+from pydantic import BaseModel
 
 from taualpha.settings.home import Home
 from taualpha.store.database import Store
-from taualpha.usecases.operations.field import field_status
+from taualpha.usecases.operations.field import FieldStatus, field_status
 from taualpha.usecases.operations.results import CollectorResult, FieldResult, LoggerResult
 
 ROOT = "taualpha/results"
@@ -25,24 +27,24 @@ class ResultPublisher:
         self._sent: dict[str, tuple[bytes, int]] = {}
 
     def update(self, home: Home, store: Store, now_s: int) -> None:
-        field = field_status(home, store, now_s)
-        results = {
-            **{
-                result_topic("collector", c.name): CollectorResult.of(c, field.settings)
-                for c in field.collectors
-            },
-            **{
-                result_topic("logger", each.name): LoggerResult.of(each, field.settings)
-                for each in field.loggers
-            },
-            f"{ROOT}/field": FieldResult.of(field, now_s),
-        }
-        for topic in self._sent.keys() - results.keys():
-            self._publish(topic, b"")
-            del self._sent[topic]
-        for topic, result in results.items():
+        gone = set(self._sent)
+        for topic, result in _results(field_status(home, store, now_s), now_s):
+            gone.discard(topic)
             payload = result.model_dump_json().encode()
             sent, sent_s = self._sent.get(topic, (b"", 0))
             if payload != sent or not 0 <= now_s - sent_s < REPEAT_AFTER_S:
                 self._publish(topic, payload)
                 self._sent[topic] = payload, now_s
+        for topic in gone:
+            self._publish(topic, b"")
+            del self._sent[topic]
+
+
+def _results(field: FieldStatus, now_s: int) -> Iterator[tuple[str, BaseModel]]:
+    """One at a time, as a fleet's would take much memory together."""
+    settings = field.settings
+    for collector in field.collectors:
+        yield result_topic("collector", collector.name), CollectorResult.of(collector, settings)
+    for logger in field.loggers:
+        yield result_topic("logger", logger.name), LoggerResult.of(logger, settings)
+    yield f"{ROOT}/field", FieldResult.of(field, now_s)
