@@ -1,8 +1,8 @@
 """Coverage-guided fuzzing of every parser. Needs `pip install atheris`.
 
-python tools/fuzz.py TARGET [SECONDS [FOLDER OF MORE SEEDS]]
+python tools/fuzz.py TARGET [PROCESSOR SECONDS [FOLDER OF MORE SEEDS]]
 
-The targets are records, journal, mqtt, modbus, spectrometers and files.
+The targets are records, journal, mqtt, modbus, spectrometers, spectra, tables and workbooks.
 
 Each target takes any bytes, and may raise nothing: it catches its parser's one proper error. The
 tests run the same targets on seeded changes of their seeds.
@@ -10,14 +10,20 @@ tests run the same targets on seeded changes of their seeds.
 
 import asyncio
 import io
+import itertools
 import json
+import os
 import struct
 import sys
 import tempfile
+import time
+import zipfile
 import zlib
 from array import array
 from collections.abc import Callable, Coroutine
 from contextlib import suppress
+from datetime import date
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +34,7 @@ _EXAMPLES = Path(__file__).resolve().parents[1] / "docs" / "examples"
 _RELEASES = Path(__file__).resolve().parents[1] / "tests" / "releases"
 _SPECTROMETERS = ("ocean-sts", "ocean-flame", "nanolambda-nsp32")
 _SENSORS = ("kipp-smp", "hukseflux-sr05", "eko-ms")
+_FUZZED_PARTS = ("xl/worksheets/sheet1.xml", "xl/workbook.xml")
 _BUSES = {"line": {"kind": "uart", "baud": 9600}}
 
 
@@ -62,26 +69,50 @@ def fuzz_records(data: bytes) -> None:
 
 
 def _frames() -> list[bytes]:
-    """One of each kind."""
-    from taualpha_core import records
+    """One of each kind. The spectra are short, as a long one only repeats its blocks."""
+    from taualpha_core import bodies, records
 
     data = sorted(_RELEASES.glob("*/records.bin"))[-1].read_bytes()
     by_kind = {records.decode_record(f).kind: f for f, _ in records.split_frames(data)}
-    return list(by_kind.values())
+    spectrum = records.decode_record(by_kind.pop(records.SPECTRUM))
+    long, seeds = bodies.decode_frame(spectrum.body), list(by_kind.values())
+    for counts in (long.counts[200:240], [0.25, 0.5]):
+        spectrum.body = bodies.Frame(0, long.view, 0, long.exposure_us, counts).encode()
+        seeds.append(spectrum.encode())
+    return seeds
+
+
+class _Folder:
+    """The firmware's storage, as far as reading goes, in memory."""
+
+    def __init__(self) -> None:
+        self.files: dict[str, bytes] = {}
+
+    def names(self, _: str) -> list[str]:
+        return sorted(self.files)
+
+    def size(self, name: str) -> int:
+        return len(self.files[name])
+
+    def read(self, name: str, offset: int, count: int) -> bytes:
+        return self.files[name][offset : offset + count]
 
 
 def fuzz_journal(data: bytes) -> None:
     """Whatever the files hold, the frames are sound, of one stream and without a hole."""
     from taualpha_core import records
     from taualpha_core.packing import RecordError
-    from taualpha_logger.journal.reader import read_folder
+    from taualpha_logger.journal.reader import JournalReader
 
-    with tempfile.TemporaryDirectory() as folder:
-        for part in data.split(_CUT)[:12]:
-            if len(part) > 2:
-                with Path(folder, f"{'drs'[part[0] % 3]}{part[1] % 8:010}").open("ab") as file:
-                    file.write(part[2:] if part[0] & 0x80 else _sealed(part[2:]))
-        frames = list(read_folder(folder))
+    folder: Any = _Folder()
+    for part in data.split(_CUT)[:12]:
+        if len(part) > 2:
+            name = f"{'drs'[part[0] % 3]}{part[1] % 8:010}"
+            written = part[2:] if part[0] & 0x80 else _sealed(part[2:])
+            folder.files[name] = folder.files.get(name, b"") + written
+    reader = JournalReader(folder, "")
+    reader.recover()
+    frames = list(reader.frames())
     assert len({records.identify(frame)[0] for frame in frames}) <= 1
     sequences = [records.identify(frame)[1] for frame in frames]
     assert sequences == sorted(set(sequences))
@@ -122,13 +153,21 @@ def fuzz_mqtt(data: bytes) -> None:
             packets.read_publish(first_byte, body)
 
     async def log_in() -> None:
-        reader = asyncio.StreamReader()
-        reader.feed_data(data)
-        reader.feed_eof()
+        stream: Any = _Stream(data)
         with suppress(RefusedError, asyncio.IncompleteReadError):
-            (await read_connect(reader)).to_bytes()
+            (await read_connect(stream)).to_bytes()
 
-    asyncio.run(log_in())
+    with suppress(StopIteration):
+        log_in().send(None)
+
+
+class _Stream(io.BytesIO):
+    """A connection on which everything has arrived, so that no event loop is needed."""
+
+    async def readexactly(self, count: int) -> bytes:
+        if len(data := self.read(count)) < count:
+            raise asyncio.IncompleteReadError(data, count)
+        return data
 
 
 def _packets() -> list[bytes]:
@@ -234,29 +273,73 @@ def fuzz_spectrometers(data: bytes) -> None:
     _replayed(_SPECTROMETERS, data, summed)
 
 
-def fuzz_files(data: bytes) -> None:
+@cache
+def _scratch() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory()
+
+
+def _as_file(data: bytes) -> Path:
+    path = Path(_scratch().name, "input")
+    path.unlink(missing_ok=True)  # ext4 syncs a file that is overwritten
+    path.write_bytes(data)
+    return path
+
+
+def _first_lines(example: str) -> bytes:
+    return b"\n".join((_EXAMPLES / example).read_bytes().split(b"\n")[:15])
+
+
+def fuzz_spectra(data: bytes) -> None:
     from taualpha.errors import InputError
     from taualpha.files.spectra import read_all_spectra
+
+    with suppress(InputError):
+        read_all_spectra(_as_file(data))
+
+
+def _spectra() -> list[bytes]:
+    jcamp = "##TITLE=a ##JCAMP-DX=4.24 ##XUNITS=NANOMETERS ##YUNITS=REFLECTANCE ##FIRSTX=400 "
+    jcamp += "##LASTX=405 ##NPOINTS=6 ##YFACTOR=0.01 ##XYDATA=(X++(Y..Y)) 400A0JT%jK ##END="
+    return [_first_lines("lamp/lamp.csv"), jcamp.replace(" ", "\n").encode()]
+
+
+def fuzz_tables(data: bytes) -> None:
+    from taualpha.errors import InputError
     from taualpha.files.table import Column, read_table
 
     columns = [Column("time", "time"), Column("value"), Column("cleaned", "flag", required=False)]
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "input")).write_bytes(data)
-        with suppress(InputError):
-            read_all_spectra(path)
-        with suppress(InputError):
-            read_table(path, columns)
+    with suppress(InputError):
+        read_table(_as_file(data), columns)
 
 
-def _files() -> list[bytes]:
+def _tables() -> list[bytes]:
+    return [
+        b"time,value,cleaned\n2026-01-01T10:00:00+01:00,0.5,yes\n2026-01-02T10:00Z,4e-1,\n",
+        b"# site\nDate;Time;Value [%]\n31.01.2026;10:00;0,5\n01.02.2026;24:00;1.000,4\n",
+        b'"TOA5","a"\n"TIMESTAMP","value"\n"TS",""\n"","Avg"\n"2026-01-01 10:00:00","NAN"\n',
+        b"time\tvalue\n1780272000\t1\n1/2/26 3:04 PM\t2\n",
+    ]
+
+
+@cache
+def _workbook() -> dict[str, bytes]:
     import openpyxl
 
     book, saved = openpyxl.Workbook(), io.BytesIO()
-    for row in (("time", "value"), ("2026-01-01", 0.5), ("2026-01-02", 0.4)):
+    for row in (("time", "value"), (date(2026, 1, 1), 0.5), ("2026-01-02", 0.4)):
         book.worksheets[0].append(row)
     book.save(saved)
-    tables = [_EXAMPLES / "lamp" / "lamp.csv", _EXAMPLES / "soiling" / "desert.csv"]
-    return [saved.getvalue(), *(b"\n".join(p.read_bytes().split(b"\n")[:15]) for p in tables)]
+    with zipfile.ZipFile(saved) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def fuzz_workbooks(data: bytes) -> None:
+    """The XML within, as no change to the archive would get past its checksums."""
+    parts, packed = dict(zip(_FUZZED_PARTS, data.split(_CUT), strict=False)), io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, content in (_workbook() | parts).items():
+            archive.writestr(name, content)
+    fuzz_tables(packed.getvalue())
 
 
 TARGETS: dict[str, Target] = {
@@ -265,7 +348,9 @@ TARGETS: dict[str, Target] = {
     "mqtt": (fuzz_mqtt, _packets),
     "modbus": (fuzz_modbus, lambda: [_recorded(_SENSORS, n) for n in range(3)]),
     "spectrometers": (fuzz_spectrometers, lambda: [_recorded(_SPECTROMETERS, n) for n in range(3)]),
-    "files": (fuzz_files, _files),
+    "spectra": (fuzz_spectra, _spectra),
+    "tables": (fuzz_tables, _tables),
+    "workbooks": (fuzz_workbooks, lambda: [_CUT.join(_workbook()[name] for name in _FUZZED_PARTS)]),
 }
 
 
@@ -275,14 +360,24 @@ def main(name: str = "", seconds: str = "60", *more_seeds: str) -> None:
     import atheris  # type: ignore[import-untyped]
 
     target, make_seeds = TARGETS[name]
-    with tempfile.TemporaryDirectory() as corpus:
-        with atheris.instrument_imports(include=["taualpha", "taualpha_core", "taualpha_logger"]):
-            for number, seed in enumerate(make_seeds()):
-                Path(corpus, str(number)).write_bytes(seed)
-                target(seed)  # which imports the parsers
-        options = [f"-max_total_time={seconds}", "-max_len=12000", "-timeout=60"]
-        atheris.Setup([name, corpus, *more_seeds, *options], target)
-        atheris.Fuzz()
+    corpus = Path(_scratch().name, "corpus")
+    corpus.mkdir()
+    with atheris.instrument_imports(include=["taualpha", "taualpha_core", "taualpha_logger"]):
+        for number, seed in enumerate(make_seeds()):
+            (corpus / str(number)).write_bytes(seed)
+            target(seed)  # which imports the parsers
+    end_s, tried = time.process_time() + float(seconds), itertools.count()
+
+    def until_the_end(data: bytes) -> None:
+        count = next(tried)
+        if time.process_time() > end_s:  # libFuzzer's own limit goes by the clock
+            print(f"No fault in {count:,} inputs.", flush=True)
+            _scratch().cleanup()
+            os._exit(0)
+        target(data)
+
+    atheris.Setup([name, str(corpus), *more_seeds, "-max_len=6000", "-timeout=60"], until_the_end)
+    atheris.Fuzz()
 
 
 if __name__ == "__main__":
