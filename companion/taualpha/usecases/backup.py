@@ -56,8 +56,7 @@ def back_up(home: Home, target: Path, with_secrets: bool = True) -> Backup:
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".backup-") as scratch:
         copy = Home(Path(scratch))
         database, draft = copy.database_path, copy.path / "draft.zip"
-        with open_home_store(home) as store:
-            snapshot(store, database)
+        _copy_database(home, database, path)
         records = _checked_count(database)
         manifest = {"format": FORMAT, "release": __version__, "made_s": made_s}
         draft.touch(mode=0o600)
@@ -98,6 +97,16 @@ def restore(home: Home, path: Path, database_url: str | None = None) -> Restored
             folders = (unpacked.loggers_path, unpacked.secrets_path)
             parts += [folder.name for folder in folders if folder.exists()]
         return Restored(backup, _swap(home, unpacked, parts), kept_loggers)
+
+
+def _copy_database(home: Home, copy: Path, backup: Path) -> None:
+    with open_home_store(home) as store:
+        try:
+            snapshot(store, copy)
+        except StoreUnavailableError as error:
+            if "disk is full" not in str(error):
+                raise
+            raise InputError(f"{backup}: its disk is full") from None  # SQLite blames the source
 
 
 def _files(home: Home, with_secrets: bool) -> Iterator[Path]:
