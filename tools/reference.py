@@ -32,7 +32,7 @@ _SECTIONS: dict[str, type[BaseModel]] = {
 }
 # The page's own text explains these once.
 _COMMON = {"--json", "--report", "--plot", "--home", "--encoding", "--decimal", "--date-order"}
-_COMMON |= {"--timezone", "--sheet", "--wavelength-unit"}
+_COMMON |= {"--timezone", "--sheet", "--unit", "--wavelength-unit"}
 
 
 def _row(*cells: str) -> str:
@@ -78,7 +78,8 @@ def _meaning(parameter: Any) -> str:
     plain = isinstance(default, str | int | float | tuple) and not isinstance(default, bool)
     if not plain or default in ("", ()):
         return text
-    shown = " ".join(map(str, default)) if isinstance(default, tuple) else default
+    parts = default if isinstance(default, tuple) else (default,)
+    shown = " ".join(f"{part:g}" if isinstance(part, float) else str(part) for part in parts)
     return f"{text} Default: {shown}."
 
 

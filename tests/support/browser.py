@@ -181,5 +181,6 @@ def _forget_pages():
     async def delete():
         for client in list(Client.instances.values()):
             client.delete()
+            client.delete = lambda: None  # NiceGUI does it again once the time to reconnect is up
 
     asyncio.run_coroutine_threadsafe(delete(), core.loop).result(PATIENCE_MS / 1000)

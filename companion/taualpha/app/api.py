@@ -50,6 +50,10 @@ class Rows(BaseModel):
     rows: list[dict[str, Any]]
 
 
+class Asked(BaseModel):
+    logger: str
+
+
 class Wash(BaseModel):
     collector: str
     time: datetime.datetime | None = Field(
@@ -127,9 +131,10 @@ def logger(name: str) -> LoggerResult:
 
 
 @router.post("/loggers/{name}/measure", status_code=202)
-def measure(name: str) -> None:
+def measure(name: str) -> Asked:
     """Ask for a reading now. Only a logger that is connected hears it."""
     context().command(logger(name).name, {"command": "measure"})
+    return Asked(logger=name)
 
 
 @router.post("/washes", status_code=201)

@@ -14,3 +14,7 @@ def collector_link(name: str) -> str:
 
 def logger_link(name: str) -> str:
     return link("/loggers", name=name)
+
+
+def visit_link(number: int) -> str:
+    return f"/visits/{number}"

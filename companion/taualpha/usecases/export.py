@@ -15,12 +15,12 @@ from taualpha.settings.model import Settings
 from taualpha.store.database import Store
 from taualpha.store.logbook import list_washes
 from taualpha.store.records import last_heard
+from taualpha.times import day_end_s, midnight_s
 from taualpha.usecases.monitoring.assessment import Summary
 from taualpha.usecases.monitoring.basis import METHOD
 from taualpha.usecases.monitoring.field import get_assessment, list_summaries
 from taualpha.usecases.monitoring.minutes import minute_series
 from taualpha.usecases.monitoring.readings import list_readings, list_spectra
-from taualpha.usecases.operations.evidence import day_end_s, midnight_s
 from taualpha.usecases.operations.minute_history import logged_channels, minute_spans
 from taualpha.usecases.visits.history import KeptVisit, visit_history
 

@@ -36,6 +36,7 @@ class Tracked:
     advice: Advice | None
     dust_factor: DustFactorFit | None
     tilt_deg: float | None
+    washes: Sequence[datetime.datetime]  # as logged
     warnings: tuple[str, ...]  # beside those of the track and the advice
 
 
@@ -102,7 +103,7 @@ def _assess(name: str, path: Path, record: SoilingRecord, request: SoilingReques
         advice = advise(track, request.economics, today=request.today, ageing_limit_per_year=limit)
     elif too_old := ageing_warning(track, limit):
         warnings.append(too_old)
-    return Tracked(name, path, track, advice, fit, record.tilt_deg, tuple(warnings))
+    return Tracked(name, path, track, advice, fit, record.tilt_deg, record.washes, tuple(warnings))
 
 
 def _fit_factor(record: SoilingRecord, true_loss: Path, request: SoilingRequest) -> DustFactorFit:

@@ -14,7 +14,7 @@ def test_dropped_spectra_give_the_correction_and_its_report(app):
     app.press("Analyse")
     app.sees("No file is marked “Lamp”")
     app.drop(LAMP / "lamp.csv")
-    app.sees("Irradiance (W/m2/nm)")
+    app.sees("Irradiance (W/m²/nm)")
     app.fill("η0 measured under the lamp", 0.8)
     app.press("Analyse")
     app.sees("Multiply η0 by 0.987")

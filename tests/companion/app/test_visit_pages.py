@@ -33,7 +33,7 @@ def test_a_baseline_and_a_dusty_visit_are_kept_and_compared(app):
     app.sees("The table says")
     app.fill("Note", "<i>pollen</i>")
     keep(app)
-    for words in ("Clean it.", "since the clean state of 2025-05-01", "Since the last visit"):
+    for words in ("Clean it.", "since the clean state of 1 May 2025", "Since the last visit"):
         app.sees(words)
     app.sees("<i>pollen</i>")
     app.sees("Change by wavelength")

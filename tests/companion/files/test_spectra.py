@@ -156,6 +156,7 @@ def test_rows_without_a_value_are_counted(write):
         ("theta_deg,iam\n10,1\n20,0.99\n", "fit no usual unit"),
         ("nm,R\n400,0.5\n500,0.5\n400,0.6\n500,0.6\n", "occur more than once"),
         ("nm,R\n-400,0.5\n500,0.5\n", "wavelength of -400"),
+        ("energy,R\n0.5,0.9\n4.4,0.8\n", "in 'eV'; export it by wavelength"),
         ("nm,R\n400,0.5\n", "two wavelengths"),
         ("nm,R\n", "holds no spectrum"),
     ],
@@ -163,6 +164,11 @@ def test_rows_without_a_value_are_counted(write):
 def test_refusals_name_the_file_and_the_cause(write, text, message):
     with pytest.raises(InputError, match=f"spectrum.txt.*{message}"):
         read_ratio(write(text))
+
+
+def test_a_misspelt_option_does_not_pass_for_detection():
+    with pytest.raises(InputError, match="decimal must be one of"):
+        TableOptions(decimal=",")
 
 
 def test_a_file_past_the_limit_is_refused_unread(tmp_path):

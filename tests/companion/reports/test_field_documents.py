@@ -1,15 +1,20 @@
 import datetime
 import html
+from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 from support.delivery import frames
 from support.field import DAY_S, ODD_NAME, SITE, collector, copy_demo, plant_field
+from support.soiling import sawtooth
 from taualpha.estimate import Estimate
 from taualpha.link.intake import ingest
 from taualpha.reports.documents.field.overview import overview
+from taualpha.reports.documents.soiling.charts import sawtooth_chart
 from taualpha.settings.home import open_home
 from taualpha.settings.model import Settings, save_settings
+from taualpha.soiling.tracker import track_soiling
 from taualpha.store.database import open_store
 from taualpha.usecases.monitoring.assessment import Summary
 from taualpha.usecases.operations.collectors import collector_status
@@ -50,6 +55,24 @@ def test_a_collector_is_judged_by_prices_where_it_has_them_and_else_by_the_limit
     usual = {"last_reading_s": NOW_S - DAY_S, "soiling_ratio": Estimate(0.99)}
     summary = Summary("Row", "", **(usual | known))
     assert collector_status(summary, Settings(site=SITE), NOW_S).state == state
+
+
+def test_fast_ageing_does_not_hide_a_wash_that_is_near(home, store):
+    known = {"last_reading_s": NOW_S - DAY_S, "soiling_ratio": Estimate(0.99)}
+    known |= {"wash_return": Estimate(1), "next_cleaning": TODAY.replace(day=20)}
+    summary = Summary("Row", "", **known, ageing_past_limit=True, ageing_per_year=Estimate(0.02))
+    status = collector_status(summary, Settings(site=SITE), NOW_S)
+    field = replace(field_status(home, store, NOW_S), collectors=[status])
+    assert overview(field, NOW_S).verdict == (
+        "Row is ageing fast. Row is due for cleaning within a week."
+    )
+
+
+def test_the_sawtooth_marks_every_wash_of_the_record_even_on_its_first_day():
+    values, _ = sawtooth(days=60)
+    washes = [pd.Timestamp(f"{day} 05:00") for day in ("2021-06-01", "2022-01-01", "2022-02-10")]
+    chart = sawtooth_chart(track_soiling(values, washes=washes), washes)
+    assert {one.label: one.x for one in chart.series}["Logged washes"] == washes[1:]
 
 
 def test_the_overview_puts_the_worst_first_and_says_what_to_do(home, store):

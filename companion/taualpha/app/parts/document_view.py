@@ -5,12 +5,22 @@ from collections.abc import Callable, Sequence
 
 from nicegui import run, ui
 
+from taualpha.app.context import context
 from taualpha.app.parts import widgets
 from taualpha.reports.document import Block, Chart, Document, Figure, Section, Table
+from taualpha.reports.documents.field.standing import simulation_warnings
 from taualpha.reports.render.html import fragment, report_html
-from taualpha.reports.render.interactive import plotly_figure
+from taualpha.reports.render.interactive import Plotly, plotly_figure
 
 LONG_TABLE_ROWS = 14  # a longer table scrolls in its own frame
+
+
+class _Plot(ui.element, component="chart.js"):
+    """`ui.plotly` brings the library, but would keep the page blank until every chart is drawn."""
+
+    def __init__(self, figure: Plotly) -> None:
+        super().__init__()
+        self.classes("js-plotly-plot").props["options"] = figure
 
 
 def show_document(document: Document) -> None:
@@ -23,7 +33,8 @@ def show_summary(document: Document) -> None:
     if document.verdict:
         widgets.verdict(document.verdict, document.tone)
     show_figures(document.figures)
-    show_warnings(document.warnings)
+    said = simulation_warnings(context().settings)  # the frame has them
+    show_warnings([warning for warning in document.warnings if warning not in said])
 
 
 def show_figures(figures: Sequence[Figure]) -> None:
@@ -71,15 +82,14 @@ def show_table(table: Table) -> None:
         shown.classes("long")
 
 
-def show_chart(chart: Chart, titled: bool = True) -> ui.plotly:
+def show_chart(chart: Chart, titled: bool = True) -> None:
     with ui.element("figure").classes("chart") as figure:
         figure.props["aria-label"] = f"{chart.title}: {chart.y_label} against {chart.x_label}"
         if titled and chart.title:
             widgets.heading(chart.title, 3)
-        plot = ui.plotly(plotly_figure(chart))
+        _Plot(plotly_figure(chart))
         if chart.caption:
             widgets.text(chart.caption, "figcaption").classes("caption")
-    return plot
 
 
 def report_button(make: Callable[[], Document], label: str = "Download report") -> ui.button:

@@ -17,10 +17,6 @@ from taualpha.reports.render.html import stylesheet
 
 STATIC = Path(__file__).parents[1] / "static"
 BUILD_WITHIN_S = 120
-# NiceGUI still resizes a chart that a live page replaced while Plotly was loading.
-_QUIET_RESIZE = """<script>addEventListener("unhandledrejection", (event) => {
-  if (event.reason?.message?.startsWith("Resize must be passed")) event.preventDefault();
-});</script>"""
 
 Builder = TypeVar("Builder", bound=Callable[..., Any])
 
@@ -71,6 +67,7 @@ def page(path: str, title: str, purpose: str = "") -> Callable[[Builder], Builde
                     main.clear()
                     widgets.page_heading(title)
                     widgets.problem(explain(error))
+                    widgets.link_button("Go to the field", "/")
                     return None
 
         return build
@@ -87,7 +84,7 @@ def page_not_found() -> None:
 
 def install_look() -> None:
     styles = stylesheet("document.css") + (STATIC / "app.css").read_text(encoding="utf-8")
-    ui.add_head_html(f"<style>{styles}</style>{_QUIET_RESIZE}", shared=True)
+    ui.add_head_html(f"<style>{styles}</style>", shared=True)
     app.colors(primary="#005c91", positive="#00674b", negative="#a33a00", warning="#e69f00")
     for field in (ui.input, ui.number, ui.select, ui.textarea):
         field.default_props("outlined stack-label hide-bottom-space")
@@ -108,7 +105,8 @@ def _frame(path: str) -> ui.element:
             if place.holds(path):
                 link.props('aria-current="page"')
     with ui.element("div").classes("sheet"):
-        _simulation_banner()
+        if not path.startswith("/tools"):  # the files dropped there are the user's own
+            _simulation_banner()
         main = ui.element("div").classes("main").props("role=main")
     ui.skip_link(target=main)
     return main

@@ -8,6 +8,7 @@ from taualpha.errors import InputError
 from taualpha.files.options import TableOptions
 from taualpha.files.table import Column, column_names, read_table
 from taualpha.reports.document import Chart, Series
+from taualpha.reports.documents.words import WAVELENGTH_AXIS, show_unit
 
 Preview = Callable[[Path, TableOptions], Sequence[Chart]]
 
@@ -20,15 +21,16 @@ def preview_spectrum(path: Path, options: TableOptions) -> list[Chart]:
 
     spectrum = read_spectrum(path, options)
     quantity = "value" if spectrum.quantity == "unknown" else spectrum.quantity
-    unit = "as in the file" if spectrum.unit == "unknown" else spectrum.unit
+    unit = "as in the file" if spectrum.unit == "unknown" else show_unit(spectrum.unit)
     step = len(spectrum.values) // MOST_POINTS + 1
     line = Series(path.name, spectrum.wavelength_nm[::step], spectrum.values[::step])
-    return [Chart("", "Wavelength (nm)", f"{quantity.capitalize()} ({unit})", [line])]
+    return [Chart("", WAVELENGTH_AXIS, f"{quantity.capitalize()} ({unit})", [line])]
 
 
-def preview_table(path: Path, options: TableOptions) -> list[Chart]:
-    """The first columns of numbers, against the table's first column."""
+def preview_table(path: Path, options: TableOptions, main: str = "") -> list[Chart]:
+    """The column `main`, or else the first ones with numbers, against the first column."""
     first, *others = column_names(path, options)
+    others = [name for name in others if name.strip().lower() == main] or others
     try:
         x = read_table(path, [Column(first)], options).frame[first]
     except InputError:
@@ -66,5 +68,5 @@ def preview_files(
 
 def _titled(chart: Chart) -> Chart:
     """One curve has no legend to say which file it is."""
-    alone = chart.series[0].label if len(chart.series) == 1 else f"{len(chart.series)} curves"
+    alone = chart.series[0].label if len(chart.series) == 1 else f"{len(chart.series)} files"
     return chart if chart.title else replace(chart, title=alone)

@@ -33,7 +33,9 @@ def demo(
     seed: Annotated[int, typer.Option(metavar="S", help="Picks the weather, dust and noise.")] = 1,
     start: Annotated[
         datetime.datetime | None,
-        typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="The first day; else it ends now."),
+        typer.Option(
+            formats=["%Y-%m-%d"], metavar="DATE", help="The first day; else the last is yesterday."
+        ),
     ] = None,
     no_app: Annotated[
         bool, typer.Option("--no-app", help="Print the results beside the truth, and end.")

@@ -18,7 +18,7 @@ _SITE, _DUST = "Angles from the time", "Dust"
 
 
 def _option(panel: str, words: str, metavar: str | None = None) -> Any:
-    return typer.Option(help=words, metavar=metavar, rich_help_panel=panel, show_default=False)
+    return typer.Option(help=words, metavar=metavar, rich_help_panel=panel)
 
 
 def register(app: typer.Typer) -> None:

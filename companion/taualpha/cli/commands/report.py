@@ -32,7 +32,7 @@ def report(
     collector: Annotated[str | None, typer.Option(metavar="NAME", help="One collector.")] = None,
     logger: Annotated[str | None, typer.Option(metavar="NAME", help="One logger.")] = None,
     visit: Annotated[
-        int | None, typer.Option(metavar="ID", min=0, max=2**62, help="One kept visit.")
+        int | None, typer.Option(metavar="NUMBER", min=0, max=2**62, help="One kept visit.")
     ] = None,
     *,
     output: FullOutput,

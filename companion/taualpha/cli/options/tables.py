@@ -1,11 +1,11 @@
 """Options that settle what a file leaves open, in a group for each kind of file."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import typer
 
 from taualpha.cli.options.groups import Group
-from taualpha.files.options import TableOptions
+from taualpha.files.options import DateOrder, Decimal, TableOptions, WavelengthUnit
 
 
 def _option(words: str, metavar: str | None = None) -> Any:
@@ -19,19 +19,13 @@ def _table_options(
             "The unit of values where the file states none, such as percent or fraction.", "UNIT"
         ),
     ] = None,
-    wavelength_unit: Annotated[
-        Literal["nm", "um", "angstrom", "cm-1"] | None, _option("The wavelengths' unit.")
-    ] = None,
+    wavelength_unit: Annotated[WavelengthUnit | None, _option("The wavelengths' unit.")] = None,
     timezone: Annotated[
         str | None,
         _option("The zone of times that name none, such as Europe/Vienna or +01:00.", "ZONE"),
     ] = None,
-    date_order: Annotated[
-        Literal["dmy", "mdy", "ymd"] | None, _option("The order in dates like 01/02/03.")
-    ] = None,
-    decimal: Annotated[
-        Literal["point", "comma"] | None, _option("The decimal mark of 1,234 or 1.234.")
-    ] = None,
+    date_order: Annotated[DateOrder | None, _option("The order in dates like 01/02/03.")] = None,
+    decimal: Annotated[Decimal | None, _option("The decimal mark of 1,234 or 1.234.")] = None,
     encoding: Annotated[str | None, _option("The code page, such as cp1251.", "NAME")] = None,
     sheet: Annotated[str | None, _option("The workbook's sheet.", "NAME")] = None,
 ) -> TableOptions:

@@ -50,7 +50,7 @@ def wavelength_unit(label: str) -> str:
     """The unit that a wavelength column's label states, or ""."""
     if re.search(r"(?i)cm\W{0,2}[1¹]|1/cm|wave ?number|wellenzahl", label):
         return "cm-1"
-    if re.search(r"\beV\b", label):
+    if re.search(r"\beV\b|(?i:^\W*(photon\W?_?)?energ(y|ie)|^ev$|_ev$)", label):
         return "eV"
     heading = parse_heading(label)
     unit = find_unit(heading.unit or heading.text or "?")

@@ -10,8 +10,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import openpyxl
-
 from taualpha.errors import InputError
 from taualpha.files.source import MEGABYTE, UNPACKED_WORKBOOK_LIMIT_BYTES
 from taualpha.files.tables.grid import HEAD_ROWS, Row
@@ -77,6 +75,8 @@ def _check_archive(path: Path, limit_bytes: int) -> None:
 
 @contextlib.contextmanager
 def _opened(path: Path) -> Generator[Any]:
+    import openpyxl  # here, as a server that reads no workbook would carry its 10 MB
+
     # A file object, since openpyxl judges a path by its extension.
     with path.open("rb") as file:
         try:

@@ -9,6 +9,7 @@ from taualpha.optics.mirror.simplified import FEWEST_SETTINGS, Check, full_wavel
 from taualpha.optics.mirror.specular import Specular
 from taualpha.optics.mirror.spots import Mean
 from taualpha.optics.weighting import GUIDELINE_STEP_NM
+from taualpha.times import show_date
 
 _LATEST_START_NM, _EARLIEST_END_NM = 300.0, 2500.0
 _FEWEST_REPEATS = 3
@@ -130,7 +131,8 @@ def _validity(mirror: ReferenceMirror, setup: MirrorSetup) -> tuple[bool, str]:
     if mirror.calibrated is None or mirror.valid_until is None:
         return False, "calibrated or valid_until is not stated"
     valid = mirror.calibrated <= setup.date <= mirror.valid_until
-    return valid, f"valid {mirror.calibrated} to {mirror.valid_until}, measured {setup.date}"
+    dates = map(show_date, (mirror.calibrated, mirror.valid_until, setup.date))
+    return valid, "valid {} to {}, measured {}".format(*dates)
 
 
 def _standards(uses: Sequence[Use], setup: MirrorSetup) -> Iterator[Check]:

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import time
 from functools import cache
 from importlib import resources
 from pathlib import Path
@@ -11,9 +12,11 @@ import jinja2
 
 from taualpha.errors import InputError
 from taualpha.reports.document import Chart, Document, Table
+from taualpha.times import show_time
 from taualpha_core import __version__
 
 _NUMBER = re.compile(r"[-+−<>≤≥≈]? ?\d[\d.,]*( ± [\d.]+)? ?\S{0,8}$|[–-]?$")
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=[%€$£±]|nm\b)")
 
 
 def write_report(document: Document, path: Path) -> None:
@@ -32,7 +35,7 @@ def report_html(document: Document) -> str:
         chart_svg=chart_svg,
         styles=stylesheet("document.css") + stylesheet("report.css"),
         version=__version__,
-        written=datetime.datetime.now(datetime.UTC),
+        written=show_time(int(time.time()), datetime.UTC),
     )
 
 
@@ -56,6 +59,7 @@ def _templates() -> jinja2.Environment:
     )
     templates.tests["chart"] = lambda block: isinstance(block, Chart)
     templates.tests["table"] = lambda block: isinstance(block, Table)
+    templates.filters["unbroken"] = lambda text: _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text)
     templates.filters["numeric_columns"] = _numeric_columns
     return templates
 

@@ -14,14 +14,27 @@ Plotly = dict[str, Any]
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down")
 MARK_DASHES = ("dash", "dot", "dashdot")
 MANY_POINTS = 150  # from here on, points are drawn small
+_HOUR_MS, _DAY_MS = 3_600_000, 86_400_000
+# By the distance between ticks. What follows the line break is written only where it changes.
+_DATE_TICKS = [
+    {"dtickrange": [None, _HOUR_MS / 120], "value": "%H:%M:%S\n%-d %b %Y"},
+    {"dtickrange": [None, _DAY_MS - _HOUR_MS], "value": "%H:%M\n%-d %b"},
+    {"dtickrange": [None, 20 * _DAY_MS], "value": "%-d %b\n%Y"},
+    {"dtickrange": [None, "M6"], "value": "%b\n%Y"},
+    {"dtickrange": [None, None], "value": "%Y"},
+]
 _X_AXES: dict[str, Plotly] = {
     "f": {"type": "linear"},
-    "M": {"type": "date", "tickangle": 0},
+    "M": {
+        "type": "date",
+        "tickangle": 0,
+        "tickformatstops": _DATE_TICKS,
+        "hoverformat": "%-d %b %Y, %H:%M",
+    },
     "U": {"type": "category"},
 }
 _HOVER = "%{x}<br><b>%{y:.4~g}</b><extra>%{fullData.name}</extra>"
 _CONFIG = {
-    "responsive": True,
     "displaylogo": False,
     "showSendToCloud": False,
     "modeBarButtons": [["zoom2d", "resetScale2d", "toImage"]],
@@ -38,15 +51,17 @@ def plotly_figure(chart: Chart) -> Plotly:
             symbol_place += one.style == "points" and not one.muted
     traces += [_marks(marks, place) for place, marks in enumerate(chart.marks) if len(marks.x)]
     named = sum(trace["showlegend"] for trace in traces)
-    layout = _layout(chart) | {"showlegend": named > 1}
-    return {"data": traces, "layout": layout, "config": _CONFIG}
+    return {"data": traces, "layout": _layout(chart, named > 1), "config": _CONFIG}
 
 
-def _layout(chart: Chart) -> Plotly:
+def _layout(chart: Chart, with_legend: bool) -> Plotly:
+    top, bottom = 50 if with_legend else 12, 68 if x_kind(chart) == "M" else 50
     y_axis = _axis(chart.y_label) | ({"range": list(chart.y_range)} if chart.y_range else {})
     layout: Plotly = {
         "font": {"family": "Roboto, system-ui, sans-serif", "size": 13, "color": palette.INK},
-        "margin": {"l": 8, "r": 12, "t": 28, "b": 8},
+        # Room for the usual labels: Plotly draws again whenever it has to widen a margin.
+        "margin": {"l": 62, "r": 12, "t": top, "b": bottom},
+        "showlegend": with_legend,
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
         "legend": {
@@ -66,6 +81,7 @@ def _layout(chart: Chart) -> Plotly:
     }
     if any(one.right_axis for one in chart.series):
         on_right = {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto"}
+        layout["margin"]["r"] = 52
         layout["yaxis2"] = _axis(chart.right_label) | on_right
     if chart.marks:
         layout["yaxis3"] = {

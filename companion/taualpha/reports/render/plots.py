@@ -55,6 +55,14 @@ _DATE_FORMATS: dict[str, Any] = {  # for ticks of years, months, days, hours, mi
 _drawing = threading.Lock()  # matplotlib's style is global, and the app draws in threads
 
 
+class _DateTicks(dates.ConciseDateFormatter):
+    """Days with no leading zero, for which strftime has no portable code."""
+
+    def format_ticks(self, values: Any) -> list[str]:
+        ticks: list[str] = super().format_ticks(values)  # type: ignore[no-untyped-call]
+        return [tick if ":" in tick else tick.lstrip("0") for tick in ticks]
+
+
 def write_plots(charts: Sequence[Chart], path: Path) -> None:
     """Write the charts one below the other, in the format that the file's name ends in."""
     if path.suffix.lower() not in FORMATS:
@@ -122,7 +130,7 @@ def _draw(axes: Axes, chart: Chart) -> None:
     if x_kind(chart) == "M":
         locator = dates.AutoDateLocator(minticks=3, maxticks=9)  # type: ignore[no-untyped-call]
         axes.xaxis.set_major_locator(locator)
-        axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, **_DATE_FORMATS))  # type: ignore[no-untyped-call]
+        axes.xaxis.set_major_formatter(_DateTicks(locator, **_DATE_FORMATS))  # type: ignore[no-untyped-call]
     if columns := _legend_shape(chart)[1]:
         named = [(handle, _printable(label)) for handle, label in legend if label]
         named = [entry for column in range(columns) for entry in named[column::columns]]  # by rows

@@ -20,6 +20,8 @@ def print_document(document: Document, console: Console) -> None:
         console.print(_text(f"\n{document.verdict}", style="bold"))
     if document.figures:
         grid = rich_table.Table.grid(padding=(0, 2))
+        for _ in ("label", "text", "note"):
+            grid.add_column(overflow="fold")
         for figure in document.figures:
             grid.add_row(_text(figure.label), _text(figure.text, "bold"), _text(figure.note, "dim"))
         console.print()

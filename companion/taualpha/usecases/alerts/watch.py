@@ -1,12 +1,12 @@
 """Raising and clearing alerts by the state of the field."""
 
-import datetime
 from collections.abc import Iterator
 
 from taualpha.optics.quick.white_drift import DRIFT_LIMIT
 from taualpha.settings.home import Home
 from taualpha.store.alerts import clear_alert, forget_notices, open_alerts, raise_alert
 from taualpha.store.database import Store
+from taualpha.times import show_day, show_time
 from taualpha.usecases.alerts.delivery import KINDS, LOGGER_KINDS, deliver
 from taualpha.usecases.operations.collectors import CollectorStatus, ageing_sentence, dust_sentence
 from taualpha.usecases.operations.field import FieldStatus, field_status
@@ -67,8 +67,8 @@ def _findings(field: FieldStatus, settled: bool) -> Iterator[Finding]:
 
 def _logger_findings(logger: LoggerStatus, field: FieldStatus, settled: bool) -> Iterator[Finding]:
     if logger.state == "silent":
-        heard = datetime.datetime.fromtimestamp(logger.heard_s or 0, field.settings.zone)
-        message = f"Not heard since {heard:%Y-%m-%d %H:%M %Z}. Check its power and its network."
+        heard = f"{show_time(logger.heard_s, field.settings.zone)} ({field.settings.zone})"
+        message = f"Not heard since {heard}. Check its power and its network."
         yield ("silent_logger", logger.name, ""), message if settled else None
     if logger.health and logger.health.status.get("safe_mode"):
         yield ("sensor_fault", logger.name, ""), "It is in safe mode, and measures nothing."
@@ -92,8 +92,8 @@ def _collector_findings(status: CollectorStatus, field: FieldStatus) -> Iterator
     elif unknown or (ageing and site and ageing.value > _CLEAR_BELOW * site.ageing_limit_per_year):
         yield ("ageing", status.name, ""), None
     if status.cleaning_due:
-        read = datetime.datetime.fromtimestamp(summary.last_reading_s or 0, field.settings.zone)
-        dust = f"{dust_sentence(summary, status.loss)}, as read on {read:%Y-%m-%d}"
+        read = show_day(summary.last_reading_s or 0, field.settings.zone)
+        dust = f"{dust_sentence(summary, status.loss)}, as read on {read}"
         yield ("cleaning_due", status.name, ""), f"{dust}. It is time to clean."
     elif status.cleaning_due is None or _nearly_due(status, field):
         yield ("cleaning_due", status.name, ""), None

@@ -13,6 +13,7 @@ from taualpha.store.database import Store
 from taualpha.store.holes import Hole, list_holes
 from taualpha.store.logbook import Entry, list_steps, list_washes
 from taualpha.store.set_aside import SetAside, list_set_aside
+from taualpha.times import day_end_s, day_of
 from taualpha.usecases.monitoring.assessment import Assessment
 from taualpha.usecases.monitoring.field import get_assessment
 from taualpha.usecases.monitoring.health import LoggerEvent, RawCycle, last_cycle, logger_events
@@ -85,7 +86,7 @@ def find_spectra(
     with store.read() as connection:
         by_angle = spectra_of_day(connection, settings, name, day)
         if day is None and 0 < len(by_angle) < 4:  # this morning has had only a few angles
-            last_day = datetime.datetime.fromtimestamp(by_angle[0].time_s, settings.zone).date()
+            last_day = day_of(by_angle[0].time_s, settings.zone)
             before = spectra_of_day(connection, settings, name, last_day - datetime.timedelta(1))
             by_angle = max(by_angle, before, key=len)
         if theta_deg is None:
@@ -125,11 +126,3 @@ def logger_evidence(home: Home, store: Store, name: str, now_s: int) -> LoggerEv
             list_holes(connection, name, now_s),
             list_set_aside(connection, name),
         )
-
-
-def midnight_s(day: datetime.date, zone: datetime.tzinfo) -> int:
-    return int(datetime.datetime.combine(day, datetime.time(), zone).timestamp())
-
-
-def day_end_s(day: datetime.date, zone: datetime.tzinfo) -> int:
-    return int(datetime.datetime.combine(day, datetime.time.max, zone).timestamp()) + 1

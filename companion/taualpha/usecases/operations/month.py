@@ -14,9 +14,9 @@ from taualpha.soiling.timeline import YEAR_DAYS
 from taualpha.store.alerts import Alert, list_alerts
 from taualpha.store.database import Store
 from taualpha.store.logbook import Entry, list_washes
+from taualpha.times import day_of, midnight_s
 from taualpha.usecases.monitoring.assessment import Assessment
 from taualpha.usecases.monitoring.field import get_assessment
-from taualpha.usecases.operations.evidence import midnight_s
 from taualpha.usecases.operations.field import FieldStatus, field_status
 
 
@@ -61,7 +61,7 @@ def parse_month(text: str) -> datetime.date:
 
 def latest_day(field: FieldStatus, now_s: int) -> datetime.date:
     last_s = max((each.summary.last_reading_s or 0 for each in field.collectors), default=0)
-    return datetime.datetime.fromtimestamp(last_s or now_s, field.settings.zone).date()
+    return day_of(last_s or now_s, field.settings.zone)
 
 
 def field_month(home: Home, store: Store, month: datetime.date | None, now_s: int) -> FieldMonth:

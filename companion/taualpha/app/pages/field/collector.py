@@ -15,6 +15,7 @@ from taualpha.reports.document import Section
 from taualpha.reports.documents.field import collector as document
 from taualpha.reports.documents.field.collector_details import detail_sections
 from taualpha.reports.paths import link
+from taualpha.times import day_of
 from taualpha.usecases.monitoring.assessment import Summary
 from taualpha.usecases.monitoring.field import list_summaries
 from taualpha.usecases.operations.evidence import (
@@ -49,10 +50,9 @@ async def collector_page(name: str = "") -> None:
             show_blocks(signature.blocks[:1])
             with ui.element("div").classes("columns"):
                 show_blocks(signature.blocks[1:])
-    _anchored("ageing", document.ageing_section(evidence))
-    with ui.element("div").classes("columns"):
-        _worth(evidence)
-        _readings(evidence)
+    _ageing(evidence)
+    _worth(evidence)
+    _readings(evidence)
     logbook_editor(name, evidence.washes, evidence.steps)
     show_sections(detail_sections(evidence))
 
@@ -132,7 +132,7 @@ def _spectra(evidence: CollectorEvidence) -> None:
                 )
             )
 
-    shown_day = datetime.datetime.fromtimestamp(spectra.by_angle[0].time_s, settings.zone).date()
+    shown_day = day_of(spectra.by_angle[0].time_s, settings.zone)
     with widgets.card():
         with widgets.row().classes("spread"):
             widgets.heading("Reflectance spectra")
@@ -154,6 +154,13 @@ def _anchored(anchor: str, section: Section) -> ui.element | None:
         ui.link_target(anchor).classes("anchor")
         show_blocks(section.blocks, titled=False)
     return card
+
+
+def _ageing(evidence: CollectorEvidence) -> None:
+    card = _anchored("ageing", document.ageing_section(evidence))
+    if card is not None and evidence.status.summary.ageing_per_year:
+        with card:
+            ui.link("The readings behind it", document.readings_link(evidence, "accepted"))
 
 
 def _worth(evidence: CollectorEvidence) -> None:

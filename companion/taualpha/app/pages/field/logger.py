@@ -1,7 +1,6 @@
 """A logger's page."""
 
 import time
-from dataclasses import replace
 from functools import partial
 
 from nicegui import run, ui
@@ -41,10 +40,7 @@ async def logger_page(name: str = "") -> None:
 
     def show(document: Document) -> None:
         with body.clear():
-            # In a simulated home, the frame says so already.
-            show_document(
-                replace(document, warnings=()) if context().settings.simulation else document
-            )
+            show_document(document)
 
     async def refresh(_: object) -> None:
         show(await run.io_bound(load))

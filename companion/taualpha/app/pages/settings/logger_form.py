@@ -35,7 +35,7 @@ def new_logger_editor(on_added: Callable[[str], object]) -> None:
     ):
         name = ui.input("Name")
         name.props["hint"] = "Small letters, digits and -, such as north-1."
-        collector = ui.select(collectors, label="It measures", value=collectors[-1])
+        collector = ui.select(collectors, label="It measures", value=collectors[0])
         board = _choice("Board", presets.BOARDS)
         view = _choice("View", ("hemispherical", "directional"))
         view.props["hint"] = "The directional view gives only a lower bound on b0."

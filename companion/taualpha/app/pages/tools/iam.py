@@ -26,8 +26,8 @@ _MODELS = {
 def _inputs() -> dict[str, Any]:
     return {
         "model": ui.select(_MODELS, label="Model", value="best"),
-        "max_angle": ui.number("Largest angle to use, ° (optional)", min=1, max=90),
-        "tilt": ui.number("Tilt, ° (for Kd, Kds and Kdg)", min=0, max=180),
+        "max_angle": ui.number("Largest angle to use (°), optional", min=1, max=90),
+        "tilt": ui.number("Tilt (°), for Kd, Kds and Kdg", min=0, max=180),
     }
 
 

@@ -13,8 +13,8 @@ def _inputs() -> dict[str, Any]:
     suns = {"global": "ASTM G173 global", "direct": "ASTM G173 direct"}
     columns = {"": "Only its first spectrum", "all": "Every column is a sample"}
     return {
-        "eta0": ui.number("η0 measured under the lamp (optional)", step=0.001),
-        "f_prime": ui.number("Highest F′ of the absorber's design (optional)", step=0.01),
+        "eta0": ui.number("η0 measured under the lamp, optional", step=0.001),
+        "f_prime": ui.number("Highest F′ of the absorber's design, optional", step=0.01),
         "sun": ui.select(suns, label="Sun", value="global"),
         "columns": ui.select(columns, label="An absorber's file holds", value=""),
     }

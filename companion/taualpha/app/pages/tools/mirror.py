@@ -15,8 +15,8 @@ from taualpha.reports.document import Chart, Document, Series
 
 def _inputs() -> dict[str, Any]:
     return {
-        "theta": ui.number("Incidence angle, if no table has it (°)", value=8, min=0, max=89),
-        "u": ui.number("Type B standard uncertainty (optional)", step=0.001),
+        "theta": ui.number("Angle of incidence (°), if not listed", value=8, min=0, max=89),
+        "u": ui.number("Type B standard uncertainty, optional", step=0.001),
     }
 
 

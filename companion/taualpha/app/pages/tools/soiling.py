@@ -1,5 +1,6 @@
 """Soiling and ageing of any record, from dropped files."""
 
+from functools import partial
 from typing import Any
 
 from nicegui import ui
@@ -21,7 +22,7 @@ _PRICES = {
 
 
 def _inputs() -> dict[str, Any]:
-    return {key: ui.number(f"{label}, optional") for key, label in _PRICES.items()}
+    return {key: ui.number(label) for key, label in _PRICES.items()}
 
 
 def _analyse(job: Job) -> Document:
@@ -44,10 +45,11 @@ tool_page(
         "Soiling and ageing",
         "Take any record of efficiency apart into dust, cleanings and ageing.",
         "A table with the columns time and value, and if you have them rain_mm and cleaned. The "
-        "value may be any measure in proportion to optical efficiency.",
+        "value may be any measure in proportion to optical efficiency. For a date to clean, fill "
+        "in the details too.",
         [Role("record", "A record", many=True)],
         _analyse,
         _inputs,
-        preview_table,
+        partial(preview_table, main="value"),
     )
 )

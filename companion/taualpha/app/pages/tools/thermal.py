@@ -27,11 +27,11 @@ _DIFFUSE_MODELS = {
 
 def _inputs() -> dict[str, Any]:
     return {
-        "area": ui.number("Gross area, m²", min=0),
+        "area": ui.number("Gross area (m²)", min=0),
         "method": ui.select(_METHODS, label="Method", value="mlr"),
         "iam": ui.select(_IAMS, label="Beam IAM", value=""),
         "diffuse_model": ui.select(_DIFFUSE_MODELS, label="Diffuse IAM", value=0),
-        "tilt": ui.number("Tilt, ° (for Model 2)", min=0, max=180),
+        "tilt": ui.number("Tilt (°), for Model 2", min=0, max=180),
     }
 
 

@@ -85,9 +85,16 @@ class _ToolView:
             with widgets.card("Details"), widgets.fields():
                 self._inputs = tool.inputs()
         widgets.button(tool.action, self._analyse, "play_arrow", primary=True)
-        self._result = ResultArea(self._drop.tidy)
+        self._result = ResultArea(self._tidy)
         for box in self._inputs.values():
             box.on_value_change(self._result.clear)  # a result never stands beside other input
+
+    def _tidy(self, message: str) -> str:
+        """A message names a command's option; here that is the input of the same key."""
+        for key, box in self._inputs.items():
+            name = re.split(r" \(|,", box.props["label"])[0]
+            message = re.sub(rf"--{key.replace('_', '-')}(?![\w-])", f"“{name}”", message)
+        return self._drop.tidy(message)
 
     async def _files_changed(self) -> None:
         self._roles = guess_roles(self._drop.paths, self._tool.roles, self._roles)
@@ -127,7 +134,7 @@ class _ToolView:
         def work(progress: Progress) -> Document:
             job = Job(_files_by_role(roles, self._tool.roles), values, options, progress)
             document = self._tool.analyse(job)
-            warnings = [self._drop.tidy(warning) for warning in document.warnings]
+            warnings = [self._tidy(warning) for warning in document.warnings]
             return replace(document, subtitle=self._drop.tidy(document.subtitle), warnings=warnings)
 
         await self._result.show("Working", work)

@@ -1,7 +1,6 @@
 """The dust assessor's pages: a collector's visits, a new one from files, and one visit."""
 
 import time
-from urllib.parse import urlencode
 
 from nicegui import run, ui
 
@@ -19,6 +18,7 @@ from taualpha.app.parts.document_view import (
 )
 from taualpha.app.parts.work import ResultArea
 from taualpha.reports.documents.optics import visit as documents
+from taualpha.reports.paths import link, visit_link
 from taualpha.usecases.visits import keeping
 from taualpha.usecases.visits.advice import AngleAdvice, advise_angles
 from taualpha.usecases.visits.described import parse_time
@@ -81,7 +81,8 @@ def _new_visit(collector: str, history: list[KeptVisit]) -> None:
     with widgets.card("About the visit"), widgets.fields():
         first = "as-found" if has_baseline else "baseline"
         state = ui.select(dict(keeping.STATES), label="The cover was", value=first)
-        date = ui.input("Date, if the table has no times", placeholder="Today")
+        date = ui.input("Date, if the table has no times").props("type=date")
+        date.props["hint"] = "Left blank, it is now."
         note = ui.input("Note")
 
     async def keep() -> None:
@@ -93,7 +94,7 @@ def _new_visit(collector: str, history: list[KeptVisit]) -> None:
             return keeping.keep_visit(store, settings, entry, read())
 
         if visit_id := await result.run("Working", work):
-            ui.navigate.to(documents.visit_path(visit_id))
+            ui.navigate.to(visit_link(visit_id))
         else:
             result.scroll_to()
 
@@ -131,4 +132,4 @@ def _upkeep(kept: KeptVisit) -> None:
 
 
 def _back(kept: KeptVisit) -> str:
-    return "/visits?" + urlencode({"collector": kept.collector})
+    return link("/visits", collector=kept.collector)

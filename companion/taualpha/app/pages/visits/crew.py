@@ -3,22 +3,27 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from urllib.parse import urlencode
 
 from nicegui import ui
 
 from taualpha.app.context import context
 from taualpha.app.pages.visits.form import VisitForm
-from taualpha.app.pages.visits.shared import choose_collector, history_of, last_recipe, off_loop
+from taualpha.app.pages.visits.shared import (
+    choose_collector,
+    collector_statuses,
+    history_of,
+    last_recipe,
+    off_loop,
+)
 from taualpha.app.parts import frame, widgets
 from taualpha.app.parts.document_view import show_table, show_warnings
 from taualpha.app.parts.live import follow
 from taualpha.app.parts.work import Progress, ResultArea
 from taualpha.reports.documents.field.standing import differing_advice
 from taualpha.reports.documents.optics import visit as documents
+from taualpha.reports.paths import link, visit_link
 from taualpha.store.logbook import list_washes
-from taualpha.usecases.monitoring.field import list_summaries
-from taualpha.usecases.operations.collectors import collector_status
+from taualpha.times import show_time
 from taualpha.usecases.visits import from_logger, keeping
 from taualpha.usecases.visits.advice import AngleAdvice, advise_angles, visit_in_progress
 from taualpha.usecases.visits.history import KeptVisit
@@ -47,7 +52,7 @@ class _Scene:
     field_advice: str
 
     def path(self, state: State) -> str:
-        return "/crew?" + urlencode({"collector": self.collector, "state": state})
+        return link("/crew", collector=self.collector, state=state)
 
     @property
     def wash_due(self) -> bool:
@@ -101,7 +106,7 @@ def _load(collector: str, asked: str) -> _Scene:
     current = visit_in_progress(history, state, now_s, [wash.time_s for wash in washes])
     last_wash = "No wash is logged yet."
     if washes:
-        when = documents.local_time(washes[-1].time_s, settings.zone)
+        when = show_time(washes[-1].time_s, settings.zone)
         last_wash = f"Last washed {when}" + (f": {washes[-1].note}" if washes[-1].note else "")
     advice = advise_angles(current, find_place(settings, collector), now_s)
     return _Scene(
@@ -122,13 +127,8 @@ def _field_advice(kept: KeptVisit) -> str:
     action, settings = kept.verdict.action, context().settings
     if kept.state != "as-found" or action not in ("fine", "clean it"):
         return ""
-    with context().store.read() as connection:
-        summaries = list_summaries(connection, settings)
-    for summary in summaries:
-        if summary.collector == kept.collector:
-            status = collector_status(summary, settings, int(time.time()))
-            return differing_advice(status, action == "clean it", settings)
-    return ""
+    status = collector_statuses().get(kept.collector)
+    return differing_advice(status, action == "clean it", settings) if status else ""
 
 
 def _verdict(scene: _Scene, kept: KeptVisit) -> None:
@@ -149,8 +149,8 @@ def _verdict(scene: _Scene, kept: KeptVisit) -> None:
             widgets.link_button("Take the baseline", scene.path("baseline"), primary=True)
         if kept.state == "baseline" and action == "fine":
             widgets.link_button("Measure the unwashed glass", scene.path("as-found"), primary=True)
-        widgets.link_button("See the details", documents.visit_path(kept.id))
-        widgets.note(f"Measured from {documents.local_time(kept.time_s, context().settings.zone)}")
+        widgets.link_button("See the details", visit_link(kept.id))
+        widgets.note(f"Measured from {show_time(kept.time_s, context().settings.zone)}")
 
 
 def _baseline_guide(scene: _Scene) -> None:

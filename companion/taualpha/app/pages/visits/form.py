@@ -1,5 +1,6 @@
 """The form in which a visit's files are dropped, seen, and told apart."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -35,7 +36,6 @@ class VisitForm:
     def __init__(self, last: Recipe | None, explain: bool = True) -> None:
         self._assignments: dict[str, Assignment] = {}
         self._drop = FileDrop(self._files_changed)
-        self.tidy = self._drop.tidy
         self._preview = ResultArea(self.tidy)
         self._list = widgets.stack()
         is_first, last = last is None, last or Recipe()
@@ -63,6 +63,11 @@ class VisitForm:
             )
             self._nonlinearity.props["placeholder"] = "None: linear"
         self._options = reading_options(self._show_preview, context().settings.zone.key)
+
+    def tidy(self, message: str) -> str:
+        """A message in this form's own words."""
+        message = re.sub(r"give --band (\S+) (\S+)", r"give \1 to \2 nm as the band", message)
+        return self._drop.tidy(message).replace("--band", "“The instrument”")
 
     def source(self, now_s: int | None = None) -> Callable[[], Source]:
         """Take the form as it stands. What is returned reads the files, off the event loop."""

@@ -1,15 +1,20 @@
 """What the assessor's and the crew's pages share."""
 
+import time
 from collections.abc import Callable, Sequence
 from typing import TypeVar, cast
-from urllib.parse import urlencode
 
 from nicegui import run
 
 from taualpha.app.context import context
 from taualpha.app.parts import widgets
-from taualpha.reports.documents.optics.visit import local_time
+from taualpha.optics.quick.setup import PYRANOMETER_BAND_NM
+from taualpha.reports.documents.field.standing import STATES
+from taualpha.reports.paths import link
 from taualpha.store.visits import last_visit_times
+from taualpha.times import show_time
+from taualpha.usecases.monitoring.field import list_summaries
+from taualpha.usecases.operations.collectors import CollectorStatus, collector_status
 from taualpha.usecases.visits.history import KeptVisit, visit_history
 from taualpha.usecases.visits.sources import Recipe
 
@@ -25,8 +30,19 @@ def history_of(collector: str) -> list[KeptVisit]:
         return visit_history(connection, context().settings, collector)
 
 
+def collector_statuses() -> dict[str, CollectorStatus]:
+    settings, now_s = context().settings, int(time.time())
+    with context().store.read() as connection:
+        summaries = list_summaries(connection, settings)
+    return {each.collector: collector_status(each, settings, now_s) for each in summaries}
+
+
 def last_recipe(history: Sequence[KeptVisit]) -> Recipe | None:
-    return next((kept.recipe for kept in reversed(history) if not kept.from_logger), None)
+    """Of the last visit with a spectrometer's files, which alone has an instrument to repeat."""
+    for kept in reversed(history):
+        if not kept.from_logger and kept.visit.setup.band_nm != PYRANOMETER_BAND_NM:
+            return kept.recipe
+    return None
 
 
 async def choose_collector(path: str) -> None:
@@ -41,10 +57,12 @@ async def choose_collector(path: str) -> None:
         with context().store.read() as connection:
             return last_visit_times(connection)
 
-    visited = await off_loop(load)
+    visited, statuses = await off_loop(load), await off_loop(collector_statuses)
     with widgets.tiles():
         for name in (collector.name for collector in settings.collectors):
             words = "Not visited yet"
             if name in visited:
-                words = f"Last visit {local_time(visited[name], settings.zone)}"
-            widgets.tile(name, words, f"{path}?{urlencode({'collector': name})}")
+                words = f"Last visit {show_time(visited[name], settings.zone)}"
+            with widgets.tile(name, words, link(path, collector=name)):
+                if (status := statuses.get(name)) and status.loss is not None:
+                    widgets.badge(*STATES[status.state])

@@ -16,7 +16,7 @@ from taualpha.reports.documents.field.standing import (
     show_money,
     simulation_warnings,
 )
-from taualpha.reports.documents.soiling.charts import sawtooth_chart, signature_charts
+from taualpha.reports.documents.soiling.charts import sawtooth_chart
 from taualpha.reports.numbers import UNKNOWN, show, show_percent
 from taualpha.reports.paths import link
 from taualpha.store.logbook import Entry
@@ -69,7 +69,7 @@ def _subtitle(evidence: CollectorEvidence) -> str:
     return " · ".join(parts)
 
 
-def _readings_link(evidence: CollectorEvidence, shown: str) -> str:
+def readings_link(evidence: CollectorEvidence, shown: str) -> str:
     name, source = evidence.status.name, evidence.status.summary.source
     if source == "visits":
         return link("/visits", collector=name)
@@ -84,14 +84,14 @@ def _figures(evidence: CollectorEvidence) -> list[Figure]:
         ratio = f"a soiling ratio of {1 - status.loss.value:.3f}"
         ageing = show_loss(summary.ageing_per_year, unit="% a year")
         figures = [
-            Figure("Loss to dust", loss, ratio, _readings_link(evidence, "all")),
+            Figure("Loss to dust", loss, ratio, readings_link(evidence, "all")),
             Figure("Next wash", *cleaning_advice(status, evidence.settings), "#worth"),
             Figure("Ageing", ageing, "loss that no wash brings back", "#ageing")
             if summary.ageing_per_year
             else Figure("Ageing", "Not yet known", "the record cannot tell", "#ageing"),
         ]
     if clean := evidence.assessment.clean_fit:
-        fit, behind = clean.fit, _readings_link(evidence, "fit")
+        fit, behind = clean.fit, readings_link(evidence, "fit")
         state = clean.state.partition(",")[0]
         share = f"{state}, in {100 * fit.coverage:.0f} % of the sunlight"
         over = "{}, over {:.0f}° to {:.0f}°".format(state, *fit.theta_range_deg)
@@ -106,7 +106,11 @@ def _figures(evidence: CollectorEvidence) -> list[Figure]:
 
 def soiling_section(evidence: CollectorEvidence, days: int | None = None) -> Section:
     track = evidence.assessment.track
-    return Section("Soiling", [sawtooth_chart(charts.last_days(track, days))] if track else [])
+    if track is None:
+        return Section("Soiling", [])
+    zone = evidence.settings.zone
+    washes = [datetime.datetime.fromtimestamp(wash.time_s, zone) for wash in evidence.washes]
+    return Section("Soiling", [sawtooth_chart(charts.last_days(track, days), washes)])
 
 
 def iam_section(evidence: CollectorEvidence) -> Section:
@@ -116,9 +120,7 @@ def iam_section(evidence: CollectorEvidence) -> Section:
     )
     rows = [
         [
-            fitted.state[:1].upper()
-            + fitted.state[1:]
-            + ", reflection modelled" * fitted.fit.modelled,
+            _sentence(fitted.state)[:-1] + ", reflection modelled" * fitted.fit.modelled,
             "≤ " * fitted.fit.lower_bound + show(fitted.fit.tau_alpha_n),
             "≥ " * fitted.fit.lower_bound + show(fitted.fit.b0),
             "{:.0f}° to {:.0f}°".format(*fitted.fit.theta_range_deg),
@@ -142,17 +144,15 @@ def spectra_section(spectra: Spectra, zone: datetime.tzinfo) -> Section:
 
 def signature_section(evidence: CollectorEvidence) -> Section:
     signature = evidence.assessment.signature
-    against = (
-        "The latest spectra against the first clean ones, at equal angles. This is dust and ageing "
-        "together as reflection shows them, "
-        "before any dust factor: where dust absorbs, more is lost."
-    )
     if signature is None:
         return Section("Where the loss lies", [])
-    by_wavelength, by_angle = signature_charts(signature)
-    if any(band.share < 0 for band in signature.bands):  # shares of a sum near zero mean nothing
-        by_wavelength = replace(by_wavelength, caption="")
-    return Section("Where the loss lies", [against, by_wavelength, by_angle], detail=True)
+    against = (
+        "The latest spectra against the first clean ones, at equal angles: dust and ageing "
+        "together. It is only the rise in reflected light, with no dust factor, so it can be well "
+        "under the loss to dust."
+    )
+    blocks: list[Block] = [against, *charts.signature_charts(signature)]
+    return Section("Where the loss lies", blocks, detail=True)
 
 
 def ageing_section(evidence: CollectorEvidence) -> Section:

@@ -9,11 +9,12 @@ import pandas as pd
 
 from taualpha.iam.beam import BeamIam
 from taualpha.reports.document import Chart, Series
-from taualpha.reports.documents.optics.quick_charts import ANGLE_AXIS, WAVELENGTH_AXIS
 from taualpha.reports.documents.soiling.charts import ageing_chart
+from taualpha.reports.documents.words import ANGLE_AXIS, WAVELENGTH_AXIS
 from taualpha.settings.collector import Certificate
 from taualpha.soiling.results import SoilingTrack
-from taualpha.times import show_date
+from taualpha.soiling.signature import LossSignature
+from taualpha.times import show_day
 from taualpha.usecases.monitoring.assessment import AngleFit, Assessment
 from taualpha.usecases.monitoring.readings import ReadingSpectrum
 
@@ -21,6 +22,7 @@ MOST_SPECTRA = 7
 MOST_AGEING_POINTS = 400
 _TREND_POINTS = 60
 _LAST_ANGLE_DEG = 70
+_LOSS_AXIS = "Loss of τα (%)"
 
 
 def iam_chart(assessment: Assessment, certificate: Certificate | None) -> Chart | None:
@@ -60,14 +62,14 @@ def spectra_by_angle_chart(spectra: Sequence[ReadingSpectrum], zone: datetime.tz
     nearest = (spectra[int(np.abs(angles - angle).argmin())] for angle in wanted)
     series = _spectra({f"{one.theta_deg:.0f}°": one for one in nearest})
     caption = "Corrected for the dark signal, the reference and its plane."
-    title = f"By angle, on {_day(spectra[0], zone)}"
+    title = f"By angle, on {show_day(spectra[0].time_s, zone)}"
     return Chart(title, WAVELENGTH_AXIS, "Reflectance (%)", series, caption=caption)
 
 
 def spectra_by_date_chart(
     spectra: Sequence[ReadingSpectrum], theta_deg: float, zone: datetime.tzinfo
 ) -> Chart:
-    series = _spectra({_day(one, zone): one for one in spectra})
+    series = _spectra({show_day(one.time_s, zone): one for one in spectra})
     caption = "Each within 3° of that angle. Dust raises the curve, and a wash brings it back."
     title = f"By date, near {theta_deg:.0f}°"
     return Chart(title, WAVELENGTH_AXIS, "Reflectance (%)", series, caption=caption)
@@ -82,8 +84,40 @@ def _spectra(named: dict[str, ReadingSpectrum]) -> list[Series]:
     ]
 
 
-def _day(spectrum: ReadingSpectrum, zone: datetime.tzinfo) -> str:
-    return show_date(datetime.datetime.fromtimestamp(spectrum.time_s, zone))
+def signature_charts(signature: LossSignature) -> list[Chart]:
+    spectra, by_angle = 100 * signature.spectra, 100 * signature.by_angle
+    shades = np.linspace(0.0, 1.0, len(by_angle))
+    lines = [
+        Series(f"{theta_deg:.0f}°", spectra.index, spectra.iloc[:, place], shade=shades[place])
+        for place, theta_deg in enumerate(by_angle.index)
+    ]
+    low, high = min(by_angle.min(), 0.0), max(by_angle.max(), 0.0)
+    room = 0.1 * (high - low) or 0.1
+    return [
+        Chart(
+            "The loss by wavelength", WAVELENGTH_AXIS, _LOSS_AXIS, lines, caption=_most(signature)
+        ),
+        Chart(
+            "The loss by angle",
+            ANGLE_AXIS,
+            _LOSS_AXIS,
+            [Series("Loss", by_angle.index, by_angle, "points")],
+            y_range=(low and low - room, high + room),
+            caption="Weighted by sunlight over the measured band.",
+        ),
+    ]
+
+
+def _most(signature: LossSignature) -> str:
+    """Shares of a sum near zero mean nothing."""
+    shares = [band.share for band in signature.bands]
+    if len(shares) < 2 or min(shares) < 0 or signature.by_angle.mean() <= 0:
+        return ""
+    band = signature.bands[int(np.argmax(shares))]
+    return (
+        f"Of the sunlight lost in this band, {100 * band.share:.0f} % lies between "
+        f"{band.first_nm:.0f} and {band.last_nm:.0f} nm."
+    )
 
 
 def readings_chart(readings: pd.DataFrame) -> Chart:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from taualpha.reports.document import Block, Chart, Document, Figure, Section, Series, Table
 from taualpha.reports.documents.field.standing import STATES, simulation_warnings
-from taualpha.reports.documents.optics.quick_charts import WAVELENGTH_AXIS
+from taualpha.reports.documents.words import WAVELENGTH_AXIS, show_unit
 from taualpha.reports.numbers import UNKNOWN
 from taualpha.times import show_age, show_time
 from taualpha.usecases.monitoring.health import ChannelState, LoggerEvent, LoggerHealth, RawCycle
@@ -17,7 +17,6 @@ from taualpha.usecases.monitoring.minutes import MinuteSeries
 from taualpha.usecases.operations.evidence import LoggerEvidence
 from taualpha_core.bodies import RESET_CAUSES
 
-_UNITS = {"W/m2": "W/m²", "degC": "°C"}
 _VIEWS = {
     "irradiance_collector": "Light on the collector",
     "sample": "From the cover",
@@ -34,13 +33,20 @@ _STATUS: dict[str, tuple[str, Callable[[int], str]]] = {
     "unacknowledged_records": ("Records waiting to be sent", "{:,}".format),
     "dropped_spectra": ("Spectra given up", "{:,}".format),
     "dropped_records": ("Records given up", "{:,}".format),
-    "reset_cause": ("Last start", lambda cause: _named(RESET_CAUSES, cause).replace("_", " ")),
+    "reset_cause": ("Last start", lambda cause: _start(_named(RESET_CAUSES, cause))),
     "watchdog_resets": ("Watchdog resets", "{:,}".format),
     "skipped_scans": ("Skipped scans", "{:,}".format),
     "sensor_errors": ("Sensor errors", "{:,}".format),
     "storage_errors": ("Storage errors", "{:,}".format),
     "reconnects": ("Reconnections", "{:,}".format),
     "free_heap_bytes": ("Free memory", lambda size: f"{size / 1000:,.0f} kB"),
+}
+_STARTS = {
+    "power": "at power-on",
+    "hard": "after a reset",
+    "soft": "after a restart",
+    "watchdog": "by the watchdog",
+    "deep_sleep": "from sleep",
 }
 _HOLES = {"missing": "Missing: it may yet send them", "refilling": "Refilling", "lost": "Lost"}
 
@@ -83,7 +89,7 @@ def sunlight(health: LoggerHealth | None) -> ChannelState | None:
 def show_value(state: ChannelState) -> str:
     if state.value is None:
         return UNKNOWN
-    unit = _UNITS.get(state.channel.unit, state.channel.unit)
+    unit = show_unit(state.channel.unit)
     return f"{state.value:z.{max(state.channel.decimals, 0)}f} {unit}".rstrip()
 
 
@@ -222,12 +228,18 @@ def _when(event: LoggerEvent, zone: datetime.tzinfo) -> str:
 
 def _what(content: Mapping[str, Any]) -> str:
     name = str(content.get("event", "unknown")).replace("_", " ").capitalize()
+    if name == "Started" and isinstance(cause := content.get("cause"), str):
+        name, content = f"Started {_start(cause)}", {**content, "cause": None}
     details = [
         str(value) if isinstance(value, str) else f"{key.replace('_', ' ')} {value}"
         for key, value in content.items()
         if key not in ("event", "id") and value is not None
     ]
     return (f"{name}: {', '.join(details)}" if details else name)[:300]
+
+
+def _start(cause: str) -> str:
+    return _STARTS.get(cause, f"({cause})")
 
 
 def _named(names: tuple[str, ...], number: int) -> str:

@@ -60,7 +60,10 @@ def alerts_table(alerts: Sequence[Alert], zone: datetime.tzinfo) -> Table:
         (logger_link if alert.kind in LOGGER_KINDS else collector_link)(alert.subject)
         for alert in alerts
     ]
-    return Table("", ("Where", "What", "Raised", "Over", "Message"), rows, links=links)
+    columns = ("Where", "What", "Raised", "Over", "Message")
+    if not any(alert.cleared_s for alert in alerts):
+        return Table("", columns[:3] + columns[4:], [r[:3] + r[4:] for r in rows], links=links)
+    return Table("", columns, rows, links=links)
 
 
 def _verdict(measured: Sequence[CollectorMonth]) -> str:
@@ -115,7 +118,7 @@ def _month_table(month: FieldMonth) -> Table:
 def _chart(measured: Sequence[CollectorMonth]) -> list[Chart]:
     series = [
         Series(
-            each.name,
+            each.name + ", at least" * each.at_least,
             pd.DatetimeIndex(each.daily.index),
             100 * (1 - each.daily["soiling_ratio"]),
             "dashed" if place % 2 else "line",
@@ -123,11 +126,8 @@ def _chart(measured: Sequence[CollectorMonth]) -> list[Chart]:
         for place, each in enumerate(measured[:MOST_LINES])
     ]
     caption = f"The {MOST_LINES} that lost most." if len(measured) > MOST_LINES else ""
-    return (
-        [Chart("Loss to dust, day by day", "Date", "Loss (%)", series, caption=caption)]
-        if series
-        else []
-    )
+    title = "Loss to dust, day by day" + (f": {series[0].label}" if len(series) == 1 else "")
+    return [Chart(title, "Date", "Loss (%)", series, caption=caption)] if series else []
 
 
 def _now_table(month: FieldMonth) -> Table:

@@ -1,5 +1,6 @@
 """The field at a glance: whether anything needs doing, and a line for each part of it."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,8 +10,8 @@ from taualpha.reports.documents.field.standing import STATES, cleaning_advice, s
 from taualpha.reports.numbers import UNKNOWN
 from taualpha.reports.paths import collector_link, logger_link
 from taualpha.settings.model import Settings
-from taualpha.times import show_age, show_time
-from taualpha.usecases.operations.collectors import CollectorStatus
+from taualpha.times import day_of, show_age, show_time
+from taualpha.usecases.operations.collectors import SOON_DAYS, CollectorStatus
 from taualpha.usecases.operations.field import FieldStatus
 from taualpha.usecases.operations.loggers import LoggerStatus
 
@@ -54,14 +55,14 @@ def overview(field: FieldStatus, now_s: int) -> Overview:
     settings = field.settings
     return Overview(
         settings.site.name if settings.site else "The field",
-        *_verdict(field),
+        *_verdict(field, day_of(now_s, settings.zone)),
         [_collector_line(status, settings) for status in field.collectors],
         [_logger_line(status, settings, now_s) for status in field.loggers],
         len(field.alerts),
     )
 
 
-def _verdict(field: FieldStatus) -> tuple[str, Tone]:
+def _verdict(field: FieldStatus, today: datetime.date) -> tuple[str, Tone]:
     parts: list[CollectorStatus | LoggerStatus] = [*field.collectors, *field.loggers]
     tones = {STATES[part.state][1] for part in parts}
     tasks = [
@@ -69,7 +70,7 @@ def _verdict(field: FieldStatus) -> tuple[str, Tone]:
             _listed(names, "loggers" if state in ("silent", "fault", "check") else "collectors")
         )
         for state, words in _TASKS.items()
-        if (names := [part.name for part in parts if part.state == state])
+        if (names := [part.name for part in parts if state in _needs(part, today)])
     ]
     if tasks:
         return " ".join(tasks), "act" if "act" in tones else "watch"
@@ -82,7 +83,20 @@ def _verdict(field: FieldStatus) -> tuple[str, Tone]:
     if unmeasured:
         waiting = _listed(unmeasured, "collectors")
         return f"Nothing needs doing, but there is no result yet for {waiting}.", "plain"
+    if any(status.summary.loss_is_at_least for status in field.collectors):
+        return "Nothing needs doing, but a loss marked ≥ may be larger: set a dust factor.", "plain"
     return "Nothing needs doing.", "good"
+
+
+def _needs(part: CollectorStatus | LoggerStatus, today: datetime.date) -> set[str]:
+    """Its state names only the worst, and a collector may both age fast and need a wash."""
+    if isinstance(part, LoggerStatus):
+        return {part.state}
+    needs: set[str] = {part.state, *["ageing"] * part.summary.ageing_past_limit}
+    day = None if part.washed_since else part.summary.next_cleaning
+    if part.state == "ageing" and day and (day - today).days <= SOON_DAYS:
+        needs.add("clean_soon")
+    return needs
 
 
 def _listed(names: Sequence[str], kind: str) -> str:

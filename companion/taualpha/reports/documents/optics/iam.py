@@ -8,10 +8,10 @@ from taualpha.estimate import COVERAGE_FACTOR_95, Estimate
 from taualpha.iam.beam import TABLE_ANGLES_DEG, BeamIam
 from taualpha.iam.fit import IamComparison, IamFit
 from taualpha.reports.document import Chart, Document, Figure, Section, Series, Table
+from taualpha.reports.documents.words import ANGLE_AXIS
 from taualpha.reports.numbers import UNKNOWN, show
 from taualpha.usecases.iam import DiffuseResult, FittedTable, IamTable
 
-ANGLE_LABEL = "Incidence angle (°)"
 _CURVE_DEG = np.linspace(0.0, 90.0, 181)
 _PLANES = {"iam": "", "efficiency": "", "iam_l": "longitudinal", "iam_t": "transversal"}
 _INTEGRATION = {"exact": "Exact integral", "sum": "Sum over 10° nodes (ISO 9806)"}
@@ -56,7 +56,7 @@ def readings_chart(table: IamTable) -> Chart:
         Series(_PLANES[curve.column] or curve.column, curve.theta_deg, curve.values, "points")
         for curve in table.curves
     ]
-    return Chart(table.name, ANGLE_LABEL, "IAM, or efficiency (–)", points)
+    return Chart(table.name, ANGLE_AXIS, "IAM, or efficiency (–)", points)
 
 
 def fit_document(result: FittedTable) -> Document:
@@ -136,7 +136,7 @@ def diffuse_document(result: DiffuseResult) -> Document:
                 [
                     Chart(
                         "Beam IAM",
-                        ANGLE_LABEL,
+                        ANGLE_AXIS,
                         "IAM (–)",
                         [*curve_series(result.beam, "Kb"), *points],
                     )
@@ -185,9 +185,11 @@ def _fit_charts(fits: tuple[IamFit, ...], planes: list[str]) -> list[Chart]:
         )
         residuals.append(Series(plane, fit.theta_deg, fit.residuals, "points", colour=place))
     caption = "The band is the 95 % interval. The curve is dashed where no readings support it."
+    top = 1.3 * max(max(fit.iam.max() for fit in fits), 1.0)  # a negative b0 runs away near 90°
+    y_range = (-0.05, top) if any(np.nanmax(one.y, initial=0) > top for one in curves) else None
     return [
-        Chart("Fitted IAM", ANGLE_LABEL, "IAM (–)", curves, caption=caption),
-        Chart("Residuals", ANGLE_LABEL, "Measured less fitted (–)", residuals),
+        Chart("Fitted IAM", ANGLE_AXIS, "IAM (–)", curves, y_range=y_range, caption=caption),
+        Chart("Residuals", ANGLE_AXIS, "Measured less fitted (–)", residuals),
     ]
 
 

@@ -9,7 +9,7 @@ from taualpha.optics.lamp import NEGLIGIBLE_CORRECTION, GlassCorrection, LampCor
 from taualpha.optics.lamp_efficiency import EfficiencyCheck
 from taualpha.optics.weighting import widths_nm
 from taualpha.reports.document import Chart, Document, Figure, Section, Series, Table
-from taualpha.reports.documents.optics.spectrum import WAVELENGTH_AXIS
+from taualpha.reports.documents.words import WAVELENGTH_AXIS
 from taualpha.reports.numbers import UNKNOWN, show
 from taualpha.usecases.lamp import LampReport
 
@@ -94,14 +94,18 @@ def _other_glasses(result: LampCorrection) -> str:
 
 
 def _efficiency_figures(check: EfficiencyCheck, eta0: Estimate | None) -> list[Figure]:
-    def note(plausible: bool) -> str:
-        return f"{'within' if plausible else 'above'} the limit of {check.f_prime_limit:g}"
+    def figure(label: str, f_prime: Estimate, plausible: bool) -> Figure:
+        above = f_prime.value > check.f_prime_limit
+        note = f"{'above' if above else 'within'} the limit of {check.f_prime_limit:g}"
+        return Figure(
+            label, show(f_prime), note + ", but within its uncertainty" * (above and plausible)
+        )
 
     exact = ", taken as exact" if eta0 and eta0.u is None else ""
     return [
         Figure("Corrected η0", show(check.eta0_corrected), f"from {show(eta0, decimals=3)}{exact}"),
-        Figure("F′ after correction", show(check.f_prime), note(check.plausible)),
-        Figure("F′ without it", show(check.f_prime_uncorrected), note(check.plausible_uncorrected)),
+        figure("F′ after correction", check.f_prime, check.plausible),
+        figure("F′ without it", check.f_prime_uncorrected, check.plausible_uncorrected),
     ]
 
 

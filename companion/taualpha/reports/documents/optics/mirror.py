@@ -10,6 +10,7 @@ from taualpha.optics.mirror.spots import COVERAGE_FACTOR, Mean
 from taualpha.reports.document import Block, Document, Figure, Section, Table
 from taualpha.reports.documents.optics.mirror_charts import hemispherical_charts, specular_charts
 from taualpha.reports.numbers import UNKNOWN, show
+from taualpha.times import show_date
 
 _NOT_STATED = "not stated"
 _SIMPLIFIED = {True: "allowed", False: "not allowed", None: "undecided"}
@@ -42,7 +43,12 @@ def mirror_document(result: MirrorAssessment) -> Document:
     verdict = "The measurements meet the guideline's minimum requirements."
     if missed:
         verdict = f"The measurements miss {len(missed)} of the guideline's minimum requirements."
-    named = (setup.product, setup.laboratory, str(setup.date or ""), "SolarPACES guideline 2.5")
+    named = (
+        setup.product,
+        setup.laboratory,
+        setup.date and show_date(setup.date),
+        "SolarPACES guideline 2.5",
+    )
     return Document(
         "Mirror reflectance",
         ", ".join(filter(None, named)),
@@ -186,7 +192,7 @@ def _setup(setup: MirrorSetup, result: MirrorAssessment) -> list[Block]:
         "Observations": setup.observations,
         "Laboratory": setup.laboratory,
         "Operator": setup.operator,
-        "Date": str(setup.date or ""),
+        "Date": show_date(setup.date) if setup.date else "",
     }
     instruments = [_instrument("Hemispherical", setup.hemispherical, setup)]
     instruments += [_instrument("Specular", setup.specular, setup)] if result.specular else []
@@ -216,7 +222,7 @@ def _instrument(use: str, instrument: Instrument, setup: MirrorSetup) -> list[st
 
 def _mirror(mirror: ReferenceMirror) -> list[str]:
     angles = ", ".join(f"{c.theta_deg:g}° {c.polarisation}".strip() for c in mirror.calibrations)
-    facts = (mirror.material, mirror.calibrated, mirror.valid_until, angles)
+    facts = (mirror.material, show_date(mirror.calibrated), show_date(mirror.valid_until), angles)
     texts = [str(fact or UNKNOWN) for fact in facts]
     return [
         mirror.name,

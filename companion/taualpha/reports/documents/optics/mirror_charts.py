@@ -8,7 +8,7 @@ from taualpha.estimate import Estimate
 from taualpha.optics.mirror.assessment import MirrorAssessment, shown_wavelengths
 from taualpha.optics.mirror.spots import COVERAGE_FACTOR
 from taualpha.reports.document import Chart, Series
-from taualpha.reports.documents.optics.spectrum import WAVELENGTH_AXIS
+from taualpha.reports.documents.words import WAVELENGTH_AXIS
 
 _BARS = "Bars show the combined uncertainty at k = 2."
 _THETA_AXIS = "Incidence angle θ (°)"

@@ -7,9 +7,7 @@ from taualpha.optics.quick.change import Change
 from taualpha.optics.quick.fit import QuickFit
 from taualpha.optics.quick.visit import Visit
 from taualpha.reports.document import Chart, Series
-
-ANGLE_AXIS = "Angle of incidence (°)"
-WAVELENGTH_AXIS = "Wavelength (nm)"
+from taualpha.reports.documents.words import ANGLE_AXIS, WAVELENGTH_AXIS
 
 
 def fit_chart(visit: Visit, clean: Visit | None = None) -> Chart:

@@ -10,10 +10,10 @@ from taualpha.files.spectra import COLUMNS_NOTE
 from taualpha.optics.spectrum import Spectrum
 from taualpha.optics.weighting import Weighted
 from taualpha.reports.document import Block, Chart, Document, Figure, Section, Series, Table
+from taualpha.reports.documents.words import WAVELENGTH_AXIS
 from taualpha.reports.numbers import UNKNOWN, show
 from taualpha.usecases.spectra import Inspection
 
-WAVELENGTH_AXIS = "Wavelength (nm)"
 _METHOD = (
     "The spectrum is interpolated linearly onto the source's wavelengths and averaged with the "
     "factors F = E Δλ / Σ E Δλ (SolarPACES reflectance guideline 2.5, eq. 6, 7 and 11). A "

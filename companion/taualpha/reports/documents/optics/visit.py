@@ -6,6 +6,7 @@ from datetime import datetime, tzinfo
 from taualpha.optics.quick.angles import Offer
 from taualpha.optics.quick.verdict import Action, Verdict
 from taualpha.reports.document import Chart, Document, Figure, Section, Series, Table, Tone
+from taualpha.reports.documents.field.standing import simulation_warnings
 from taualpha.reports.documents.optics.quick import (
     fit_figures,
     outline,
@@ -13,7 +14,9 @@ from taualpha.reports.documents.optics.quick import (
     visit_sections,
 )
 from taualpha.reports.numbers import UNKNOWN, show, show_percent
+from taualpha.reports.paths import visit_link
 from taualpha.settings.model import Settings
+from taualpha.times import show_date, show_day, show_time
 from taualpha.usecases.visits.advice import AngleAdvice
 from taualpha.usecases.visits.history import Comparison, KeptVisit
 from taualpha.usecases.visits.keeping import STATES
@@ -41,10 +44,10 @@ def visit_document(kept: KeptVisit, settings: Settings) -> Document:
     notes = [Section("Note", [kept.note])] if kept.note else []
     return Document(
         f"Visit to {kept.collector}",
-        f"{local_time(kept.time_s, zone)} · {STATES[kept.state].lower()} · {outline(visit.setup)}",
+        f"{show_time(kept.time_s, zone)} · {STATES[kept.state].lower()} · {outline(visit.setup)}",
         verdict_text(kept.verdict),
         [*change_figures(kept, zone), *fit_figures(visit)],
-        [*filter(None, [settings.simulation]), *visit.warnings, *change_warnings(change)],
+        [*simulation_warnings(settings), *visit.warnings, *change_warnings(change)],
         [*notes, *sections],
         TONES[kept.verdict.action],
     )
@@ -52,7 +55,7 @@ def visit_document(kept: KeptVisit, settings: Settings) -> Document:
 
 def change_figures(kept: KeptVisit, zone: tzinfo) -> list[Figure]:
     def day(comparison: Comparison) -> str:
-        return f"{datetime.fromtimestamp(comparison.reference.time_s, zone):%Y-%m-%d}"
+        return show_day(comparison.reference.time_s, zone)
 
     figures = []
     if clean := kept.since_clean:
@@ -76,9 +79,9 @@ def history_document(collector: str, history: Sequence[KeptVisit], settings: Set
     charts = history_charts(history, settings.zone)
     return Document(
         f"Visits to {collector}",
-        f"The last was on {local_time(last.time_s, settings.zone)}",
+        f"The last was on {show_time(last.time_s, settings.zone)}",
         verdict_text(last.verdict),
-        warnings=list(filter(None, [settings.simulation])),
+        warnings=simulation_warnings(settings),
         sections=[Section("History", [history_table(history, settings.zone), *charts])],
         tone=TONES[last.verdict.action],
     )
@@ -88,18 +91,18 @@ def history_table(history: Sequence[KeptVisit], zone: tzinfo) -> Table:
     latest_first = history[::-1]
     rows = [
         [
-            local_time(kept.time_s, zone),
+            show_time(kept.time_s, zone),
             STATES[kept.state],
             kept.verdict.action.capitalize(),
             show(kept.since_clean.change.soiling.ratio) if kept.since_clean else UNKNOWN,
-            show(fit.tau_alpha_n) if (fit := kept.visit.fit) else UNKNOWN,
+            "≤ " * fit.lower_bound + show(fit.tau_alpha_n) if (fit := kept.visit.fit) else UNKNOWN,
             "≥ " * fit.lower_bound + show(fit.b0) if fit else UNKNOWN,
             str(kept.id),
         ]
         for kept in latest_first
     ]
     columns = ["When", "State", "Verdict", "Soiling ratio", "(τα)n", "b0", "Visit"]
-    return Table("", columns, rows, links=[visit_path(kept.id) for kept in latest_first])
+    return Table("", columns, rows, links=[visit_link(kept.id) for kept in latest_first])
 
 
 def history_charts(history: Sequence[KeptVisit], zone: tzinfo) -> list[Chart]:
@@ -130,14 +133,6 @@ def angles_table(advice: AngleAdvice, zone: tzinfo) -> Table:
     return Table("", ["Angle", "The sun offers it"], rows or unplaced)
 
 
-def visit_path(visit_id: int) -> str:
-    return f"/visits/{visit_id}"
-
-
-def local_time(time_s: int, zone: tzinfo) -> str:
-    return f"{datetime.fromtimestamp(time_s, zone):%Y-%m-%d %H:%M}"
-
-
 def _when(offer: Offer, now_s: int, zone: tzinfo) -> str:
     if offer.spell_s is None:
         return "Never, on this collector"
@@ -146,5 +141,5 @@ def _when(offer: Offer, now_s: int, zone: tzinfo) -> str:
         return f"Now, until {max(end, now):%H:%M}"
     days = (start.date() - now.date()).days
     if days > 1:
-        return f"Not before {start.day} {start:%B}"
+        return f"Not before {show_date(start)}"
     return f"{('Today', 'Tomorrow')[days]}, {start:%H:%M} to {end:%H:%M}"

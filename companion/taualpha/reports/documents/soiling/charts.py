@@ -1,5 +1,8 @@
 """The charts of a soiling record, for its report and for a collector's page."""
 
+import datetime
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -8,10 +11,10 @@ from taualpha.reports.document import Chart, Marks, Series
 from taualpha.reports.numbers import show_percent
 from taualpha.soiling.advice import Advice
 from taualpha.soiling.results import SoilingTrack
-from taualpha.soiling.signature import LossSignature
 
 
-def sawtooth_chart(track: SoilingTrack) -> Chart:
+def sawtooth_chart(track: SoilingTrack, washes: Sequence[datetime.datetime]) -> Chart:
+    """`washes` are as logged, in the record's zone."""
     daily, readings = track.daily, track.readings.query("not outlier")
     ratio, reach = daily["soiling_ratio"], COVERAGE_FACTOR_95 * daily["u"]
     days = _days_as_drawn(track)
@@ -30,9 +33,9 @@ def sawtooth_chart(track: SoilingTrack) -> Chart:
         rain = daily["rain_mm"].fillna(0.0)
         series.append(Series("Rain", days, rain, "bars", colour=2, right_axis=True))
     has_rain = len(series) > 2
-    washes = pd.DatetimeIndex([one.date for one in track.cleanings if one.cause == "wash"])
-    if len(washes):
-        series.append(Series("Logged washes", washes, ratio[washes], "points", colour=1))
+    first, last = daily.index[0].date(), daily.index[-1].date()
+    if shown := [wash for wash in washes if first <= wash.date() <= last]:
+        series.append(Series("Logged washes", shown, np.ones(len(shown)), "points", colour=1))
     return Chart(
         "Soiling ratio",
         "Date",
@@ -86,7 +89,7 @@ def monthly_rate_chart(track: SoilingTrack) -> Chart:
     )
 
 
-def cost_chart(advice: Advice, currency: str = "") -> Chart:
+def cost_chart(advice: Advice) -> Chart:
     best = advice.best_interval_days
     costs = advice.cost_by_interval
     costs = costs.loc[best // 4 : 4 * best + 4] if best else costs.loc[60:]
@@ -97,38 +100,10 @@ def cost_chart(advice: Advice, currency: str = "") -> Chart:
     return Chart(
         "Washes plus lost heat",
         "Days between washes",
-        f"Cost a year ({currency or 'money'})",
+        "Cost a year (money)",
         series,
         marks=[Marks("Best interval", [best])] if best else (),
     )
-
-
-def signature_charts(signature: LossSignature) -> list[Chart]:
-    spectra, by_angle = 100 * signature.spectra, 100 * signature.by_angle
-    shades = np.linspace(0.0, 1.0, len(by_angle))
-    lines = [
-        Series(f"{theta_deg:.0f}°", spectra.index, spectra.iloc[:, place], shade=shades[place])
-        for place, theta_deg in enumerate(by_angle.index)
-    ]
-    bands = ", ".join(
-        f"{band.first_nm:.0f}–{band.last_nm:.0f} nm {band.share:z.0%}" for band in signature.bands
-    )
-    return [
-        Chart(
-            "The loss by wavelength",
-            "Wavelength (nm)",
-            "Loss of τα (%)",
-            lines,
-            caption=f"Shares of the lost sunlight: {bands}." if by_angle.mean() > 0 else "",
-        ),
-        Chart(
-            "The loss by angle",
-            "Incidence angle (°)",
-            "Loss of τα (%)",
-            [Series("Loss", by_angle.index, by_angle, "points")],
-            caption="Weighted by sunlight over the measured band.",
-        ),
-    ]
 
 
 def _step_marks(track: SoilingTrack) -> list[Marks]:

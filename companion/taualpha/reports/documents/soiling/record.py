@@ -1,7 +1,6 @@
 """Soiling, ageing and cleaning advice, laid out for people."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from taualpha.estimate import Estimate
 from taualpha.reports.document import Block, Chart, Document, Figure, Section, Series, Table
@@ -10,26 +9,12 @@ from taualpha.reports.documents.soiling.charts import (
     cost_chart,
     monthly_rate_chart,
     sawtooth_chart,
-    signature_charts,
 )
-from taualpha.reports.numbers import UNKNOWN, show, show_percent
+from taualpha.reports.numbers import show, show_percent
 from taualpha.soiling.advice import Advice
 from taualpha.soiling.results import SoilingTrack
+from taualpha.times import show_date
 from taualpha.usecases.soiling import Refused, Tracked, ranked
-
-__all__ = [
-    "ABOUT",
-    "advice_figures",
-    "advice_verdict",
-    "ageing_chart",
-    "batch_document",
-    "event_tables",
-    "monthly_rate_chart",
-    "record_document",
-    "sawtooth_chart",
-    "signature_charts",
-    "soiling_document",
-]
 
 MOST_CURVES = 6
 ABOUT = (
@@ -65,79 +50,73 @@ ABOUT = (
 )
 
 
-def soiling_document(
-    name: str, track: SoilingTrack, advice: Advice | None = None, currency: str = ""
-) -> Document:
-    days = track.daily.index
-    charts = [sawtooth_chart(track), monthly_rate_chart(track), ageing_chart(track)]
+def record_document(result: Tracked) -> Document:
+    track, advice, days = result.track, result.advice, result.track.daily.index
+    charts = [sawtooth_chart(track, result.washes), monthly_rate_chart(track), ageing_chart(track)]
     sections = [Section("Soiling and ageing", charts)]
     if advice is not None:
-        sections.append(Section("Advice", [cost_chart(advice, currency)]))
-    if tables := event_tables(track):
+        sections.append(Section("Advice", [cost_chart(advice)]))
+    if tables := _event_tables(track):
         sections.append(Section("Events", tables, detail=True))
-    loss = f"Dirt takes {100 * (1 - track.soiling_ratio_now.value):.1f} % on the last day."
+    loss = f"Dust takes {100 * (1 - track.soiling_ratio_now.value):.1f} % on the last day."
+    figures = [*_track_figures(track), *(_advice_figures(advice) if advice else ())]
+    if fit := result.dust_factor:
+        figures.append(Figure("Dust factor", show(fit.factor), f"fitted on {fit.days} days"))
     return Document(
-        title=f"Soiling of {name}",
-        subtitle=f"{len(track.readings)} readings, {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}",
-        verdict=f"{loss} {advice_verdict(advice)}" if advice else loss,
-        figures=[*_track_figures(track), *(advice_figures(advice, currency) if advice else ())],
-        warnings=[
-            *([track.why_no_ageing] if track.why_no_ageing else []),
-            *track.warnings,
-            *(advice.warnings if advice else ()),
-        ],
+        title=f"Soiling of {result.name}",
+        subtitle=f"{len(track.readings)} readings, {show_date(days[0])} to {show_date(days[-1])}",
+        verdict=f"{loss} {_advice_verdict(advice)}" if advice else loss,
+        figures=figures,
+        warnings=_warnings(result),
         sections=[*sections, *ABOUT],
     )
 
 
-def record_document(result: Tracked) -> Document:
-    document = soiling_document(result.name, result.track, result.advice)
-    figures = list(document.figures)
-    if fit := result.dust_factor:
-        figures.append(Figure("Dust factor", show(fit.factor), f"fitted on {fit.days} days"))
-    return replace(document, figures=figures, warnings=[*result.warnings, *document.warnings])
+def _warnings(result: Tracked) -> list[str]:
+    track, advised = result.track, result.advice.warnings if result.advice else ()
+    return [*result.warnings, *filter(None, [track.why_no_ageing]), *track.warnings, *advised]
 
 
-def advice_verdict(advice: Advice) -> str:
+def _advice_verdict(advice: Advice) -> str:
     if advice.due:
         return "Clean it now."
     if advice.next_cleaning is not None:
-        return f"Clean it on {advice.next_cleaning}."
-    if advice.next_cleaning_if_dry is not None:
-        return f"Leave it to the rain; if none falls, clean it on {advice.next_cleaning_if_dry}."
+        return f"Clean it on {show_date(advice.next_cleaning)}."
+    if (dry := advice.next_cleaning_if_dry) is not None:
+        return f"Leave it to the rain; if none falls, clean it on {show_date(dry)}."
     return "No wash will pay within a year."
 
 
-def advice_figures(advice: Advice, currency: str = "") -> list[Figure]:
+def _advice_figures(advice: Advice) -> list[Figure]:
     interval, dry = advice.best_interval_days, advice.next_cleaning_if_dry
-    yearly = f"washes and lost heat cost {_amount(Estimate(advice.yearly_cost), currency)} a year"
+    yearly = f"washes and lost heat cost {_amount(Estimate(advice.yearly_cost))} a year"
     return [
         Figure("Heat lost so far", _amount(advice.energy_lost_kwh, "kWh")),
-        Figure("Money lost so far", _amount(advice.money_lost, currency)),
+        Figure("Money lost so far", _amount(advice.money_lost)),
         Figure(
             "Next cleaning",
-            str(advice.next_cleaning or "none due"),
-            f"{dry} if it stays dry" if dry and dry != advice.next_cleaning else "",
+            show_date(advice.next_cleaning) if advice.next_cleaning else "none due",
+            f"{show_date(dry)} if it stays dry" if dry and dry != advice.next_cleaning else "",
         ),
         Figure("Best interval", f"{interval} days" if interval else "no round pays", yearly),
-        Figure("A wash today returns", _amount(advice.wash_return, currency), "after its cost"),
+        Figure("A wash today returns", _amount(advice.wash_return), "after its cost"),
     ]
 
 
-def event_tables(track: SoilingTrack) -> list[Table]:
+def _event_tables(track: SoilingTrack) -> list[Table]:
     causes = {"wash": "logged wash", "rain": "rain", "unknown": "not recorded"}
     cleanings = [
         [
-            str(cleaning.date),
+            show_date(cleaning.date),
             show_percent(cleaning.recovery),
             "full" if cleaning.full else f"{100 * cleaning.share_removed:.0f} % of the dirt",
             causes[cleaning.cause],
         ]
         for cleaning in track.cleanings
     ]
-    storms = [[str(storm.date), show_percent(storm.loss)] for storm in track.storms]
+    storms = [[show_date(storm.date), show_percent(storm.loss)] for storm in track.storms]
     steps = [
-        [str(step.date), show_percent(step.size), "yes" if step.logged else "no"]
+        [show_date(step.date), show_percent(step.size), "yes" if step.logged else "no"]
         for step in track.steps
     ]
     tables = [
@@ -174,7 +153,7 @@ def _batch_row(result: Tracked) -> list[str]:
     cells = [show_percent(x, "") for x in (now, track.soiling_rate_per_day, track.ageing_per_year)]
     if advice is None:
         return [result.name, *cells, show_percent(track.mean_loss, "")]
-    return [result.name, *cells, str(advice.next_cleaning or UNKNOWN), _amount(advice.wash_return)]
+    return [result.name, *cells, show_date(advice.next_cleaning), _amount(advice.wash_return)]
 
 
 def _batch_warnings(results: Sequence[Tracked | Refused], tracked: int) -> list[str]:
@@ -182,7 +161,7 @@ def _batch_warnings(results: Sequence[Tracked | Refused], tracked: int) -> list[
     concerned: dict[str, list[str]] = {}
     for result in results:
         if isinstance(result, Tracked):
-            for warning in record_document(result).warnings:
+            for warning in _warnings(result):
                 concerned.setdefault(warning, []).append(result.name)
     return [f"Not tracked: {one.error}" for one in results if isinstance(one, Refused)] + [
         f"{'Every record' if len(names) == tracked > 1 else ', '.join(names)}: {warning}"
@@ -192,7 +171,9 @@ def _batch_warnings(results: Sequence[Tracked | Refused], tracked: int) -> list[
 
 def _track_figures(track: SoilingTrack) -> list[Figure]:
     full = sum(cleaning.full for cleaning in track.cleanings)
-    last = f"{full} full; the last on {track.cleanings[-1].date}" if track.cleanings else ""
+    last = ""
+    if track.cleanings:
+        last = f"{full} full; the last on {show_date(track.cleanings[-1].date)}"
     ageing = track.ageing_per_year
     return [
         Figure("Soiling ratio now", show(track.soiling_ratio_now)),

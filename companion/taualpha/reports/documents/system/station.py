@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from taualpha.reports.document import Chart, Document, Figure, Section, Series, Table
+from taualpha.reports.documents.words import WAVELENGTH_AXIS, show_unit
 from taualpha.settings.station import Station
 from taualpha.settings.station_checks import pin_uses
 
@@ -12,7 +13,7 @@ if TYPE_CHECKING:  # each command loads only its own use case
     from taualpha.usecases.loggers.probe import Probed
     from taualpha.usecases.loggers.stations import LoggerSetup
 
-_UNITS = {"W/m2": "W/m²", "degC": "°C"}
+_PINS = {"led_pin": "LED", "button_pin": "button", "supply, pin": "supply voltage"}
 
 
 def setup_document(setup: "LoggerSetup") -> Document:
@@ -44,12 +45,14 @@ def _instruments(station: Station) -> Section:
         for s in station.sensors
     ]
     rows += [(s.name, s.driver, "spectrometer", s.bus, "") for s in station.spectrometers]
+    if clock := station.clock:
+        rows.append(("clock", clock.driver, "real-time clock", clock.bus, ""))
     return Section("Instruments", [Table("", ("Name", "Driver", "Role", "Bus", "Address"), rows)])
 
 
 def _wiring(station: Station) -> Section:
     uses = sorted(pin_uses(station), key=lambda use: use.pin)
-    rows = [(str(use.pin), use.place.removeprefix("buses.")) for use in uses]
+    rows = [(str(use.pin), _PINS.get(use.place, use.place.removeprefix("buses."))) for use in uses]
     return Section("Wiring", [Table("", ("GPIO", "Use"), rows)])
 
 
@@ -94,7 +97,7 @@ def probed_document(probed: "Probed") -> Document:
 
 def _value(probed: "Probed") -> list[Figure]:
     label = "Irradiance" if probed.unit == "W/m2" else "Value"
-    return [Figure(label, f"{probed.value:.6g} {_UNITS.get(probed.unit, probed.unit)}")]
+    return [Figure(label, f"{probed.value:.6g} {show_unit(probed.unit)}")]
 
 
 def _spectrum(probed: "Probed") -> tuple[list[Figure], list[Section]]:
@@ -107,6 +110,6 @@ def _spectrum(probed: "Probed") -> tuple[list[Figure], list[Section]]:
         Figure("Peak", f"{peak:g} counts", f"at {peak_at:.1f} {unit}"),
         Figure("Lowest", f"{min(probed.counts):g} counts"),
     ]
-    x_label = "Wavelength (nm)" if probed.wavelength_nm else "Pixel"
+    x_label = WAVELENGTH_AXIS if probed.wavelength_nm else "Pixel"
     chart = Chart("Raw spectrum", x_label, "Counts", [Series("", list(x), probed.counts)])
     return figures, [Section("Spectrum", [chart])]

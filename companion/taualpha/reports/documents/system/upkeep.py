@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Sequence
 
 from taualpha.reports.document import Document, Figure, Section, Table
+from taualpha.times import show_time
 from taualpha.usecases.access import Admitted
 from taualpha.usecases.backup import Backup, Restored
 from taualpha.usecases.import_records import Imported
@@ -61,9 +62,8 @@ def access_document(admitted: Sequence[Admitted], has_password: bool) -> Documen
 
 
 def _figures(backup: Backup) -> list[Figure]:
-    made = datetime.datetime.fromtimestamp(backup.made_s, datetime.UTC)
     return [
         Figure("File", str(backup.path)),
-        Figure("Made", f"{made:%Y-%m-%d %H:%M} UTC"),
+        Figure("Made", f"{show_time(backup.made_s, datetime.UTC)} UTC"),
         Figure("Records", f"{backup.records:,}"),
     ]

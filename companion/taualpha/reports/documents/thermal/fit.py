@@ -8,7 +8,8 @@ import pandas as pd
 from taualpha.estimate import COVERAGE_FACTOR_95, Estimate
 from taualpha.iam.beam import TABLE_ANGLES_DEG
 from taualpha.reports.document import Block, Chart, Document, Figure, Section, Series, Table
-from taualpha.reports.documents.optics.iam import ANGLE_LABEL, curve_series, iam_table
+from taualpha.reports.documents.optics.iam import curve_series, iam_table
+from taualpha.reports.documents.words import ANGLE_AXIS
 from taualpha.reports.numbers import show
 from taualpha.thermal.collector import Collector
 from taualpha.thermal.fit_result import SteadyState, ThermalFit
@@ -132,7 +133,7 @@ def _iam_section(result: FittedCollector) -> list[Section]:
             for axis in sheet.beam.axes
         ]
     chart = Chart(
-        "Beam IAM", ANGLE_LABEL, "Kb (–)", series, caption="The band is the 95 % interval."
+        "Beam IAM", ANGLE_AXIS, "Kb (–)", series, caption="The band is the 95 % interval."
     )
     if nodal:
         return [Section("Beam IAM", [_nodes(fit), chart])]
@@ -182,7 +183,7 @@ def _day_type_sections(fit: ThermalFit) -> list[Section]:
     windows = _thinned(fit.windows)
     plots = [
         ("Temperature against irradiance", "g", _GLOBAL_LABEL, "excess_k", EXCESS_LABEL),
-        ("Beam against angle", "theta_deg", ANGLE_LABEL, "g_beam", "Beam irradiance (W/m²)"),
+        ("Beam against angle", "theta_deg", ANGLE_AXIS, "g_beam", "Beam irradiance (W/m²)"),
         ("Diffuse against global", "g", _GLOBAL_LABEL, "g_diffuse", "Diffuse irradiance (W/m²)"),
         ("Temperature against wind", "wind", "Wind speed (m/s)", "excess_k", EXCESS_LABEL),
     ]
@@ -233,7 +234,7 @@ def _steady_sections(steady: SteadyState, fit: ThermalFit) -> list[Section]:
         Chart(
             "Efficiency at normal incidence", "(Tm − Ta)/G (m² K/W)", "Efficiency (–)", efficiency
         ),
-        Chart("IAM for global light", ANGLE_LABEL, "Khem (–)", modifiers),
+        Chart("IAM for global light", ANGLE_AXIS, "Khem (–)", modifiers),
     ]
     return [Section("Steady-state test", blocks)]
 
@@ -249,7 +250,7 @@ def _fit_charts(result: FittedCollector) -> list[Block]:
     if len(daily) > 1:
         half = COVERAGE_FACTOR_95 * daily["u"]
         eta0b = daily["eta0b"]
-        days = [f"{day:%d %b}" for day in daily.index] if len(daily) < 12 else daily.index
+        days = [f"{day.day} {day:%b}" for day in daily.index] if len(daily) < 12 else daily.index
         series = [Series("", days, eta0b, "points", eta0b - half, eta0b + half)]
         caption = "With the other parameters held. A fall is dust, or a sensor's drift."
         charts.append(Chart("η0,b day by day", "Date", "η0,b (–)", series, caption=caption))

@@ -4,13 +4,13 @@ import calendar
 
 from taualpha.iam.beam import TABLE_ANGLES_DEG
 from taualpha.reports.document import Chart, Document, Figure, Section, Series, Table
-from taualpha.reports.documents.optics.iam import ANGLE_LABEL
 from taualpha.reports.documents.thermal.fit import (
     EXCESS_LABEL,
     parameter_label,
     parameter_text,
     scalar_names,
 )
+from taualpha.reports.documents.words import ANGLE_AXIS
 from taualpha.reports.numbers import show
 from taualpha.thermal.reporting import EXCESSES_K, SKIES
 from taualpha.usecases.thermal.annual import YieldResult
@@ -52,7 +52,7 @@ def conversion_document(result: Converted) -> Document:
                 [
                     Table("", ["", *both], rows),
                     Table("", ["Angle", *curves], nodes),
-                    Chart("Beam IAM", ANGLE_LABEL, "Kb (–)", series),
+                    Chart("Beam IAM", ANGLE_AXIS, "Kb (–)", series),
                 ],
             ),
             Section(
