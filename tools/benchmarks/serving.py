@@ -1,8 +1,6 @@
 """Companions and brokers in processes of their own, for the benchmarks and the delivery tests."""
 
 import getpass
-import multiprocessing
-import random
 import socket
 import subprocess
 import sys
@@ -17,9 +15,9 @@ from taualpha.settings.home import Home
 from taualpha.settings.model import change_settings
 from taualpha.store.database import Store
 from taualpha.store.records import list_streams, read_stream
-from taualpha.usecases.access import issue_logger_password, write_mosquitto_files
-from taualpha.usecases.service import run_service, server_settings
-from taualpha_sim.fleet import LightLogger, frame, running
+from taualpha.usecases.system.access import issue_logger_password, write_mosquitto_files
+from taualpha.usecases.system.service import server_settings
+from taualpha_sim.fleet import LightLogger
 
 HOST = "127.0.0.1"
 
@@ -69,7 +67,7 @@ def count_wrong(store: Store, loggers: Sequence[LightLogger]) -> int:
                 for stream in list_streams(connection, logger.name)
                 for record in read_stream(connection, stream.id, 0, acknowledged)
             ]
-            sent = {frame(logger.name, sequence) for sequence in range(acknowledged)}
+            sent = {logger.frame(sequence) for sequence in range(acknowledged)}
             wrong += len(sent ^ set(stored)) + len(stored) - len(set(stored))
     return wrong
 
@@ -129,40 +127,3 @@ def _process(line: list[str], log: Path) -> Iterator[subprocess.Popen[bytes]]:
         except subprocess.TimeoutExpired:
             process.kill()
             raise
-
-
-def kill_under_load(home: Home, loggers: Sequence[LightLogger], port: int, kills: int) -> None:
-    """SIGKILL the companion again and again while the loggers send, then let it finish.
-
-    Most kills come at a random moment after an acknowledgement; every fifth comes during the
-    start. The companions fork from a process that has done the imports, and run no app.
-    """
-    context, chance = multiprocessing.get_context("forkserver"), random.Random(8)
-    context.set_forkserver_preload([__name__, "sqlalchemy.dialects.sqlite"])
-
-    def acknowledged() -> int:
-        return sum(logger.acknowledged for logger in loggers)
-
-    with running(loggers, port):
-        for kill in range(kills):
-            for logger in loggers:
-                logger.logged = logger.acknowledged + 1000
-            companion = context.Process(target=_collect, args=(home, port), daemon=True)
-            companion.start()
-            try:
-                if kill % 5:
-                    before = acknowledged()
-                    wait_until(lambda: acknowledged() > before, step_s=0.002)  # noqa: B023
-                time.sleep(chance.uniform(0, 0.06))
-            finally:
-                companion.kill()
-                companion.join()
-        for logger in loggers:
-            logger.logged = logger.acknowledged + 100
-        with run_service(home, mqtt_port=port, jobs=()):
-            until_caught_up(loggers)
-
-
-def _collect(home: Home, port: int) -> None:
-    with run_service(home, mqtt_port=port, jobs=()):
-        time.sleep(600)

@@ -96,10 +96,15 @@ class LightLogger:
     window: int = 8  # messages
     resend_s: float = 2.0
     reconnect_s: float = 0.05
+    idle_s: float = 0.2  # between looks at `logged`, once it has caught up
+    journal: Sequence[bytes] = ()  # frames from sequence 0 on, in place of the usual ones
 
     @property
     def is_caught_up(self) -> bool:
         return self.acknowledged >= self.logged
+
+    def frame(self, sequence: int) -> bytes:
+        return self.journal[sequence] if self.journal else frame(self.name, sequence)
 
     async def run(self, port: int) -> None:
         while True:
@@ -122,7 +127,7 @@ class LightLogger:
         while True:
             sent = self._fill_window(writer, max(sent, self.acknowledged))
             try:
-                async with asyncio.timeout(0.2 if self.is_caught_up else self.resend_s):
+                async with asyncio.timeout(self.idle_s if self.is_caught_up else self.resend_s):
                     header = await reader.readexactly(2)
             except TimeoutError:
                 sent = self.acknowledged
@@ -136,7 +141,7 @@ class LightLogger:
         messages = []
         for first in range(sent, end, self.per_message):
             sequences = range(first, min(end, first + self.per_message))
-            messages.append(b"".join(frame(self.name, sequence) for sequence in sequences))
+            messages.append(b"".join(map(self.frame, sequences)))
         writer.write(b"".join(records_packet(self.name, message) for message in messages))
         return max(sent, end)
 

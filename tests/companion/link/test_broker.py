@@ -13,8 +13,8 @@ from taualpha.errors import InputError
 from taualpha.link import broker, connection
 from taualpha.link.accounts import Accounts
 from taualpha.link.attempts import Attempts
-from taualpha.usecases.access import issue_logger_password, revoke_logger
-from taualpha.usecases.service import run_service
+from taualpha.usecases.system.access import issue_logger_password, revoke_logger
+from taualpha.usecases.system.service import run_service
 from taualpha_sim.fleet import connect_packet, packet, records_packet, text
 
 PING, PONG = b"\xc0\x00", b"\xd0\x00"

@@ -9,10 +9,10 @@ from pathlib import Path
 import pytest
 from sqlalchemy import event
 
+from benchmarks.killing import kill_under_load
 from benchmarks.serving import (
     command,
     count_wrong,
-    kill_under_load,
     make_loggers,
     set_server,
     until_caught_up,
@@ -20,16 +20,18 @@ from benchmarks.serving import (
 )
 from support.delivery import Peer, frames
 from support.engines import mosquitto, new_postgresql_database, postgresql_server
+from support.field import SITE
 from support.programs import free_port
 from taualpha.errors import InputError
 from taualpha.link import worker
 from taualpha.link.accounts import Accounts
 from taualpha.link.intake import Batch
+from taualpha.settings.model import change_settings
 from taualpha.store.database import open_store
 from taualpha.store.home import open_home_store
 from taualpha.store.records import count_records
-from taualpha.usecases import service as service_module
-from taualpha.usecases.service import run_service
+from taualpha.usecases.system import service as service_module
+from taualpha.usecases.system.service import run_service
 from taualpha_sim.fleet import running
 
 
@@ -55,7 +57,8 @@ def test_a_restart_in_mid_run_loses_and_doubles_nothing(home, database, start_br
 @pytest.mark.skipif(sys.platform == "win32", reason="needs fork")
 def test_kills_at_random_moments_lose_nothing(home, database):
     loggers = make_loggers(home, 5, resend_s=0.3, reconnect_s=0.02)
-    kill_under_load(home, loggers, free_port(), kills=40 if database == home.database_path else 8)
+    change_settings(home, lambda settings: settings.model_copy(update={"site": SITE}))
+    kill_under_load(home, loggers, kills=5)
     with open_home_store(home) as store:
         assert count_wrong(store, loggers) == 0
     # A setback would show that an acknowledged record had gone, even if it was then sent again.

@@ -71,6 +71,20 @@ def test_watermark_and_holes_agree_with_a_model_in_any_order(store, messages):
         assert sorted(listed) == sorted(expected)
 
 
+def test_a_crowd_in_one_transaction_keeps_each_loggers_count(store):
+    counts = {f"logger-{number}": 1 + number % 5 for number in range(123)}
+    for first in (0, 1):
+        batch = Batch()
+        for name, count in counts.items():
+            batch.add_message(name, frames(range(first * count, (first + 1) * count), name))
+        receipt = batch.commit(store)
+    assert receipt.next_sequence == {(name, 1): 2 * count for name, count in counts.items()}
+    with store.read() as connection:
+        found = {s.logger: (s.next_sequence, s.stored) for s in list_streams(connection)}
+    assert found == {name: (2 * count, 2 * count) for name, count in counts.items()}
+    assert stored_frames(store, "logger-122") == frames(range(6), "logger-122")
+
+
 def test_one_late_record_releases_a_long_run(store):
     assert ingest(store, "north", frames(range(1, 1300))).next_sequence == {("north", 1): 0}
     assert ingest(store, "north", frames([0])).next_sequence == {("north", 1): 1300}

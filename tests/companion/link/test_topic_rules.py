@@ -12,8 +12,8 @@ from support.engines import mosquitto
 from support.programs import free_port
 from taualpha.link.accounts import COMPANION, Accounts
 from taualpha.link.certificates import Certificates
-from taualpha.usecases.access import broker_for_loggers
-from taualpha.usecases.service import run_service
+from taualpha.usecases.system.access import broker_for_loggers
+from taualpha.usecases.system.service import run_service
 from taualpha_sim.fleet import records_packet
 
 
