@@ -17,7 +17,7 @@ from taualpha.store.records import records
 from taualpha.usecases.demo.running import Loggers
 from taualpha.usecases.demo.scene import Scene, make_scene, scene_settings
 from taualpha.usecases.monitoring.update import update
-from taualpha.usecases.service import run_service
+from taualpha.usecases.system.service import run_service
 
 DAYS = 10
 _OF_ANY_HEAD = ("collector", "view", "tilt_deg", "azimuth_deg")

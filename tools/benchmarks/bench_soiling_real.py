@@ -15,7 +15,7 @@ from taualpha.files.soiling_records import read_records
 from taualpha.settings.plant import load_plant
 from taualpha.soiling.tracker import track_soiling
 from taualpha.thermal.fit_result import FitOptions
-from taualpha.usecases.soiling import track_record
+from taualpha.usecases.analyse.soiling import track_record
 from taualpha.usecases.thermal.data import read_heat_data
 from taualpha.usecases.thermal.fit import fit_heat_data
 

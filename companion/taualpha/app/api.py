@@ -18,7 +18,8 @@ from taualpha.errors import InputError
 from taualpha.reports.export import write_export
 from taualpha.store.alerts import list_alerts, open_alerts
 from taualpha.store.logbook import log_wash
-from taualpha.usecases.export import Selection, open_dataset
+from taualpha.usecases.data.dataset import Selection
+from taualpha.usecases.data.export import open_dataset
 from taualpha.usecases.operations.field import FieldStatus, field_status
 from taualpha.usecases.operations.loggers import logger_statuses
 from taualpha.usecases.operations.results import (

@@ -10,7 +10,7 @@ from taualpha.app.window import Show
 from taualpha.link.certificates import Certificates, own_names
 from taualpha.link.logins import Logins
 from taualpha.settings.server import ServerSettings, is_loopback
-from taualpha.usecases.service import Service
+from taualpha.usecases.system.service import Service
 
 
 def run_guarded_app(

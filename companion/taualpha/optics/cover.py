@@ -9,11 +9,11 @@ from functools import lru_cache
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from taualpha.errors import InputError
+from taualpha.optics.spectrum import Floats
 
-Floats = NDArray[np.float64]
 CoverKind = Literal["plain", "textured", "anti-reflective", "foil"]
 
 ANGLES_DEG: Floats = np.linspace(0.0, 89.75, 360)

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from taualpha.errors import InputError
-from taualpha.usecases.export import Dataset, Field
+from taualpha.usecases.data.dataset import Dataset, Field
 
 SHEET_ROWS = 1_048_576
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")

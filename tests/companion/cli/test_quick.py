@@ -1,5 +1,4 @@
 import math
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -7,6 +6,7 @@ import pytest
 from pvlib import irradiance, solarposition
 from scipy.stats import linregress
 
+from support.examples import EXAMPLES
 from support.visits import (
     ANGLES_DEG,
     NM,
@@ -22,7 +22,7 @@ from support.visits import (
 from taualpha.settings.home import open_home
 from taualpha_sim.visits import simulate_visit
 
-EXAMPLES = Path(__file__).parents[3] / "docs" / "examples" / "visit"
+VISIT_FILES = EXAMPLES / "visit"
 SITE = ("--latitude", 37.4, "--longitude", -6, "--tilt", 30, "--azimuth", 180)
 
 
@@ -319,14 +319,14 @@ def test_one_angle_is_enough_to_compare_with_a_clean_visit(taualpha, tmp_path):
 
 def test_the_summary_and_the_report_state_the_limits(taualpha, tmp_path):
     report = tmp_path / "visit.html"
-    summary = " ".join(taualpha("quick", EXAMPLES / "clean.csv", "--report", report).out.split())
+    summary = " ".join(taualpha("quick", VISIT_FILES / "clean.csv", "--report", report).out.split())
     assert "a lower bound" in summary
     assert "72 % of the direct sun's energy" in summary
     assert "Scatter of the readings" in report.read_text(encoding="utf-8")
 
 
 def test_pyranometers_give_the_hemispherical_view(taualpha):
-    result = taualpha("quick", EXAMPLES / "pyranometers.csv", "--cover", "plain", "--json").json
+    result = taualpha("quick", VISIT_FILES / "pyranometers.csv", "--cover", "plain", "--json").json
     assert (result["view"], result["b0_is_lower_bound"]) == ("hemispherical", False)
     assert result["b0"]["value"] == pytest.approx(0.118, abs=0.01)  # the simulator's truth
 

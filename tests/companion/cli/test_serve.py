@@ -26,7 +26,7 @@ from support.engines import home  # noqa: F401
 from taualpha.link.certificates import Certificates
 from taualpha.link.logins import Logins
 from taualpha.store.home import open_home_store
-from taualpha.usecases.access import issue_logger_password
+from taualpha.usecases.system.access import issue_logger_password
 from taualpha_sim.fleet import records_packet, running
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")

@@ -12,7 +12,7 @@ from taualpha.files.table import Column, read_table
 from taualpha.reports import export
 from taualpha.settings.home import open_home
 from taualpha.store.database import open_store
-from taualpha.usecases.export import DATASETS
+from taualpha.usecases.data.export import DATASETS
 
 
 @pytest.fixture

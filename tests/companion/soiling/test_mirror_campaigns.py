@@ -8,7 +8,7 @@ import mirror_soiling_data
 import pytest
 
 from taualpha.files.soiling_records import read_campaign
-from taualpha.usecases.soiling import track_record
+from taualpha.usecases.analyse.soiling import track_record
 
 PATHS = {path.stem: path for path in Path(mirror_soiling_data.__file__).parent.glob("*/*_20*.xlsx")}
 

@@ -1,18 +1,17 @@
 """The two plants of sunpeek-exampledata (CC BY-SA 4.0), from their raw files."""
 
-from pathlib import Path
-
 import pandas as pd
 import pytest
 import sunpeek_exampledata as plants
 
+from support.examples import EXAMPLES
 from taualpha.settings.plant import load_plant
 from taualpha.thermal.fit_result import FitOptions
 from taualpha.usecases.thermal.check import check_heat_data
 from taualpha.usecases.thermal.data import read_heat_data
 from taualpha.usecases.thermal.fit import fit_heat_data, write_daily
 
-SITES = Path(__file__).parents[3] / "docs" / "examples" / "thermal"
+SITES = EXAMPLES / "thermal"
 
 
 def test_the_year_at_graz(taualpha, tmp_path):

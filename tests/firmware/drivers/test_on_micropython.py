@@ -6,6 +6,7 @@ import pytest
 
 from benchmarks.logger.setups import NOON_S
 from support import loggers
+from support.examples import EXAMPLES
 from taualpha.settings.model import Settings
 from taualpha.settings.station_file import checked_station
 
@@ -39,8 +40,8 @@ class SteadyWorld:
     ],
     ids=lambda entry: entry["driver"],
 )
-def test_the_example_station_reads_true(pytestconfig, spectrometer):
-    example = pytestconfig.rootpath / "docs/examples/station/station.toml"
+def test_the_example_station_reads_true(spectrometer):
+    example = EXAMPLES / "station/station.toml"
     content = tomllib.loads(example.read_text(encoding="utf-8"))
     content["spectrometers"][0] |= spectrometer
     wheel = {"kind": "wheel", "pin": 10, "pulses_us": WHEEL}

@@ -19,9 +19,10 @@ from taualpha.reports.documents.field.month import month_document
 from taualpha.reports.documents.system.upkeep import import_document
 from taualpha.reports.export import write_export
 from taualpha.reports.paths import link
-from taualpha.usecases.backup import back_up
-from taualpha.usecases.export import DATASETS, Selection, open_dataset
-from taualpha.usecases.import_records import Imported, import_records
+from taualpha.usecases.data.backup import back_up
+from taualpha.usecases.data.dataset import Selection
+from taualpha.usecases.data.export import DATASETS, open_dataset
+from taualpha.usecases.data.import_records import Imported, import_records
 from taualpha.usecases.operations.evidence import collector_evidence
 from taualpha.usecases.operations.field import FieldStatus, field_status
 from taualpha.usecases.operations.month import field_month, latest_day, parse_month

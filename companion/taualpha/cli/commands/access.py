@@ -23,7 +23,7 @@ def list_access(output: JsonOutput, home: OpenHome) -> None:
     """Show who has access. No secret is shown."""
     from taualpha.link.logins import Logins
     from taualpha.reports.documents.system.upkeep import access_document
-    from taualpha.usecases.access import list_admitted
+    from taualpha.usecases.system.access import list_admitted
 
     admitted, has_password = list_admitted(home), Logins(home.secrets_path).has_password
     payload = {"password_set": has_password, "admitted": [vars(each) for each in admitted]}
@@ -77,7 +77,7 @@ def reader(name: _Name, home: OpenHome) -> None:
 def revoke(name: _Name, home: OpenHome) -> None:
     """Shut out a logger, reader or token. A logger's records stay."""
     from taualpha.settings.model import load_settings
-    from taualpha.usecases import access as use_case
+    from taualpha.usecases.system import access as use_case
 
     revoked = use_case.revoke(home, name)
     print(f"Revoked the {' and the '.join(revoked)} {name}.")
@@ -114,7 +114,7 @@ def mosquitto(
     home: OpenHome,
 ) -> None:
     """Write the same accounts, topic rules and limits for Mosquitto 2."""
-    from taualpha.usecases.access import write_mosquitto_files
+    from taualpha.usecases.system.access import write_mosquitto_files
 
     main_file = write_mosquitto_files(home, folder)
     print(f"Wrote {main_file}\nLet Mosquitto's user read that folder, then start or reload it.")

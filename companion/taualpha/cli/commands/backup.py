@@ -24,7 +24,7 @@ def backup(
 ) -> None:
     """Save the data, settings and credentials in one file. `serve` may keep running."""
     from taualpha.reports.documents.system.upkeep import backup_document
-    from taualpha.usecases.backup import back_up
+    from taualpha.usecases.data.backup import back_up
 
     made = back_up(home, target, with_secrets=not no_secrets)
     output.emit({"file": made.path, "records": made.records}, backup_document(made))
@@ -45,7 +45,7 @@ def restore(
 ) -> None:
     """Bring a backup back. Stop `serve` first. What it replaces is kept in the home."""
     from taualpha.reports.documents.system.upkeep import restore_document
-    from taualpha.usecases import backup as backups
+    from taualpha.usecases.data import backup as backups
 
     done = backups.restore(home, file, database_url)
     payload = {"file": file, "records": done.backup.records, "replaced": done.replaced}

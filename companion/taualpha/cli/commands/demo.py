@@ -74,7 +74,7 @@ def _serve(scene: "Scene", home: Home, port: int, no_browser: bool) -> None:
     from taualpha.app.guarded import run_guarded_app
     from taualpha.cli.running import until_stopped
     from taualpha.usecases.demo.runs import run_live
-    from taualpha.usecases.service import server_settings
+    from taualpha.usecases.system.service import server_settings
 
     server = server_settings(home, port=port, mqtt_port=0, update_interval_s=_UPDATE_INTERVAL_S)
     with until_stopped(), run_live(scene, home, server) as (service, runtime):

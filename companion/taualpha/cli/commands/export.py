@@ -43,7 +43,8 @@ def export(
     from taualpha.reports.document import Document
     from taualpha.reports.export import check_format, write_export
     from taualpha.settings.model import load_settings
-    from taualpha.usecases.export import Selection, open_dataset
+    from taualpha.usecases.data.dataset import Selection
+    from taualpha.usecases.data.export import open_dataset
     from taualpha.usecases.operations.current import current_store
 
     check_format(file)

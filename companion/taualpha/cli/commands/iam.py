@@ -45,7 +45,7 @@ def fit(
 ) -> None:
     """Fit a model to a measured beam IAM, and compare it with the other models."""
     from taualpha.reports.documents.optics.iam import fit_document
-    from taualpha.usecases.iam import fit_payload, fit_table, read_iam_table, table_text
+    from taualpha.usecases.analyse.iam import fit_payload, fit_table, read_iam_table, table_text
 
     result = fit_table(read_iam_table(path, reading, max_angle), model)
     if table_out is not None:
@@ -73,7 +73,7 @@ def diffuse(
 ) -> None:
     """Average a beam IAM over sky and ground, for Kd, Kds and Kdg."""
     from taualpha.reports.documents.optics.iam import diffuse_document
-    from taualpha.usecases.iam import diffuse_of_table, diffuse_payload, read_iam_table
+    from taualpha.usecases.analyse.iam import diffuse_of_table, diffuse_payload, read_iam_table
 
     readings = read_iam_table(path, reading)
     result = diffuse_of_table(readings, tilt, model, integration, tubes)

@@ -28,7 +28,7 @@ def import_files(
 ) -> None:
     """Store a logger's records from files. Importing one twice does no harm."""
     from taualpha.reports.documents.system.upkeep import import_document
-    from taualpha.usecases.import_records import import_into_home
+    from taualpha.usecases.data.import_records import import_into_home
 
     imported = import_into_home(home, files, logger, give_up_missing)
     counts = ("stored", "duplicates", "set_aside", "missing")

@@ -61,7 +61,7 @@ def lamp_correction(
     """Correct a solar simulator's η0 for its lamp's spectrum."""
     from taualpha.estimate import Estimate
     from taualpha.reports.documents.optics.lamp import lamp_document
-    from taualpha.usecases.lamp import LampFiles, correct_lamp_files, lamp_payload
+    from taualpha.usecases.analyse.lamp import LampFiles, correct_lamp_files, lamp_payload
 
     columns = (transmittance_column, absorptance_column, lamp_column)
     result = correct_lamp_files(

@@ -69,7 +69,7 @@ def mirror(
 ) -> None:
     """Report a mirror's reflectance and specularity, after the SolarPACES guideline."""
     from taualpha.reports.documents.optics.mirror import mirror_document
-    from taualpha.usecases.mirror import MirrorFiles, assess_mirror_files, mirror_payload
+    from taualpha.usecases.analyse.mirror import MirrorFiles, assess_mirror_files, mirror_payload
 
     calibration = _number_or_path(reference_reflectance) if reference_reflectance else None
     files = MirrorFiles(scans, specular, setup, reference, zero, calibration)

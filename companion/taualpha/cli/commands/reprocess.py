@@ -13,7 +13,7 @@ def reprocess(output: JsonOutput, home: OpenHome) -> None:
     from taualpha.reports.documents.system.reprocess import reprocess_document
     from taualpha.settings.model import load_settings
     from taualpha.store.home import open_home_store
-    from taualpha.usecases.reprocess import reprocess as rebuild
+    from taualpha.usecases.data.reprocess import reprocess as rebuild
 
     with open_home_store(home) as store, progress("Reprocessing") as advance:
         result = rebuild(store, load_settings(home), advance)

@@ -47,8 +47,8 @@ def serve(
     from taualpha.cli.running import until_stopped
 
     with until_stopped():
-        from taualpha.usecases.access import require_password_off_loopback
-        from taualpha.usecases.service import run_service, server_settings
+        from taualpha.usecases.system.access import require_password_off_loopback
+        from taualpha.usecases.system.service import run_service, server_settings
 
         server = server_settings(
             home,
@@ -82,7 +82,7 @@ def ingest(
 
     worker = None
     with until_stopped():
-        from taualpha.usecases.service import run_worker, server_settings
+        from taualpha.usecases.system.service import run_worker, server_settings
 
         server = server_settings(home, broker_url=broker_url, database_url=database_url)
         with run_worker(home, server) as worker:

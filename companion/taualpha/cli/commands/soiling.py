@@ -78,7 +78,7 @@ def soiling(
 ) -> None:
     """Tell soiling from ageing in a record, and advise on when to clean."""
     from taualpha.reports.documents.soiling.record import batch_document, record_document
-    from taualpha.usecases import soiling as usecase
+    from taualpha.usecases.analyse import soiling as usecase
 
     if dust_factor is not None and true_loss is not None:
         raise InputError("give --dust-factor or --true-loss, not both")

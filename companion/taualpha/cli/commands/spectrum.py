@@ -24,7 +24,7 @@ def spectrum(
 ) -> None:
     """Show what a spectrum file holds. Percent is reported as fractions."""
     from taualpha.reports.documents.optics.spectrum import spectrum_document
-    from taualpha.usecases.spectra import inspect_spectrum, spectrum_payload
+    from taualpha.usecases.analyse.spectra import inspect_spectrum, spectrum_payload
 
     inspection = inspect_spectrum(file, reading, column)
     output.emit(spectrum_payload(inspection), spectrum_document(inspection))

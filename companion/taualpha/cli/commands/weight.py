@@ -45,7 +45,7 @@ def weight(
 ) -> None:
     """Weight a spectrum with the sun, after the SolarPACES guideline."""
     from taualpha.reports.documents.optics.spectrum import batch_document, weight_document
-    from taualpha.usecases.spectra import Weighting, weight_files, weight_payload
+    from taualpha.usecases.analyse.spectra import Weighting, weight_files, weight_payload
 
     results = weight_files(files, Weighting(source, band, step, uncertainty), reading, column)
     errors = [result for result in results if isinstance(result, InputError)]

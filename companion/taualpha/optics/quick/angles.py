@@ -11,7 +11,7 @@ from taualpha_core.sun import incidence_deg, sun_position
 
 WANTED_DEG = (20.0, 30.0, 40.0, 50.0, 60.0)
 NEAR_DEG = 5.0
-_LOWEST_SUN_DEG = 10.0
+LOWEST_SUN_DEG = 10.0
 _STEP_S = 300
 _DAY_S = 86_400
 _STRIDE_DAYS = 7
@@ -67,7 +67,7 @@ def sun_offers(angles_deg: Sequence[float], placement: Placement, now_s: int) ->
 def _next_spell(angle_deg: float, placement: Placement, now_s: int) -> tuple[int, int] | None:
     def offered(time_s: int) -> bool:
         theta_deg, elevation_deg = placement.sun(time_s)
-        return elevation_deg >= _LOWEST_SUN_DEG and abs(theta_deg - angle_deg) <= NEAR_DEG - 0.5
+        return elevation_deg >= LOWEST_SUN_DEG and abs(theta_deg - angle_deg) <= NEAR_DEG - 0.5
 
     def times_on(day: int, step_s: int = _STEP_S) -> Iterator[int]:
         start_s = now_s - now_s % _STEP_S + day * _DAY_S

@@ -6,12 +6,11 @@ import numpy as np
 
 from taualpha.errors import InputError
 from taualpha.estimate import Estimate
-from taualpha.optics.cover import Floats
 from taualpha.optics.quick.clean import Soiling, clean_state, compare_with_clean
 from taualpha.optics.quick.mixture import slant
 from taualpha.optics.quick.visit import Visit
 from taualpha.optics.quick.white_drift import WhiteDrift, white_change
-from taualpha.optics.spectrum import Spectrum
+from taualpha.optics.spectrum import Floats, Spectrum
 
 
 @dataclass(frozen=True, eq=False)

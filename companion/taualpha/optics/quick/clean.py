@@ -12,11 +12,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from taualpha.errors import InputError
 from taualpha.estimate import Estimate
-from taualpha.optics.cover import Cover, Floats
+from taualpha.optics.cover import Cover
 from taualpha.optics.quick.dust import DustResponse, damage_shape, dust_response
 from taualpha.optics.quick.mixture import slant
 from taualpha.optics.quick.readings import CHANGING_SOURCES, REFERENCE, Readings
 from taualpha.optics.quick.setup import Setup
+from taualpha.optics.spectrum import Floats
 
 REACH_DEG = 5.0  # how far beyond the clean state's angles a reading can still be compared
 DUST_UNSEEN = (

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from taualpha.optics.cover import ANGLES_DEG, SKY_WEIGHTS, Cover, Floats
+from taualpha.optics.cover import ANGLES_DEG, SKY_WEIGHTS, Cover
 from taualpha.optics.quick.mixture import SCATTER_SLOPE, slant
 from taualpha.optics.quick.readings import Readings
+from taualpha.optics.spectrum import Floats
 
 FORWARD = 0.55  # of the light that mineral grains intercept, the share that goes on
 _SKY_STEP = 10  # the sky is summed over every tenth angle of the cover's table

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from taualpha.errors import InputError
 from taualpha.estimate import Estimate
-from taualpha.optics.cover import Floats
 from taualpha.optics.quick.budget import BudgetLine, combine
 from taualpha.optics.quick.dust import damage_shape
 from taualpha.optics.quick.head import RECOMMENDED_VIEW_FACTOR
@@ -19,6 +18,7 @@ from taualpha.optics.quick.mixture import slant
 from taualpha.optics.quick.readings import ANGLE, Readings
 from taualpha.optics.quick.setup import View
 from taualpha.optics.quick.sky import band_coverage
+from taualpha.optics.spectrum import Floats
 from taualpha_core.b0 import fit_b0
 from taualpha_core.flags import REJECTING, reasons
 

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from taualpha.errors import InputError
-from taualpha.optics.cover import ANGLES_DEG, Floats
+from taualpha.optics.cover import ANGLES_DEG
+from taualpha.optics.spectrum import Floats
 
 RECOMMENDED_VIEW_FACTOR = 0.95
 _GLINT_MARGIN_DEG = 2.0  # the sun's disc, its aureole, and a mount that is not quite true

@@ -12,9 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from taualpha.optics.cover import ANGLES_DEG, SKY_WEIGHTS, Floats
+from taualpha.optics.cover import ANGLES_DEG, SKY_WEIGHTS
 from taualpha.optics.quick.head import Head
 from taualpha.optics.quick.setup import View
+from taualpha.optics.spectrum import Floats
 
 SCATTER_SLOPE = 0.8  # D(θ) ≈ D(0) (1 + slope x): both absorber and dust reflect more at a slant
 _SKY_SLANT = 0.8  # the x at which beam light scatters as isotropic light does, near 56°

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from taualpha.errors import InputError
-from taualpha.optics.cover import ANGLES_DEG, Cover, Floats, Material, cover_optics
+from taualpha.optics.cover import ANGLES_DEG, Cover, Material, cover_optics
 from taualpha.optics.quick.head import Head
 from taualpha.optics.quick.mixture import SCATTER_SLOPE, Mixture, mixture, slant
 from taualpha.optics.quick.setup import Setup
@@ -23,6 +23,7 @@ from taualpha.optics.quick.sky import (
     scale_sky,
     sky_enrichment,
 )
+from taualpha.optics.spectrum import Floats
 from taualpha_core import flags as bits
 
 MAX_THETA_DEG = 80.0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from taualpha.optics.cover import Floats
+from taualpha.optics.spectrum import Floats
 
 _FULL_SCALES = tuple(float(2**width - 1) for width in (12, 14, 15, 16, 18))
 

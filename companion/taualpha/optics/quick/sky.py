@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from taualpha.optics.cover import Floats
+from taualpha.optics.spectrum import Floats
 from taualpha.optics.weighting import energy_share, solar_spectrum
 
 CLEAR_SKY_OVER_BEAM = 0.13  # in-plane diffuse over direct normal irradiance, broadband

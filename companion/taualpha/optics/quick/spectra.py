@@ -7,10 +7,9 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from taualpha.errors import InputError
-from taualpha.optics.cover import Floats
 from taualpha.optics.quick.saturation import is_clipped
 from taualpha.optics.quick.setup import View
-from taualpha.optics.spectrum import Spectrum
+from taualpha.optics.spectrum import Floats, Spectrum
 from taualpha.optics.weighting import solar_spectrum
 from taualpha_core import flags as bits
 from taualpha_core.cycle import BIN_NM, MAX_DRIFT

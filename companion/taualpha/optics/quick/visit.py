@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from taualpha.errors import InputError
-from taualpha.optics.cover import Floats
 from taualpha.optics.quick.angles import missing_angles
 from taualpha.optics.quick.clean import CleanState
 from taualpha.optics.quick.fit import QuickFit, fit_quick
@@ -24,7 +23,7 @@ from taualpha.optics.quick.spectra import (
     reduce_spectra,
 )
 from taualpha.optics.quick.weather import Weather, weather_flags
-from taualpha.optics.spectrum import Spectrum
+from taualpha.optics.spectrum import Floats, Spectrum
 from taualpha_core import flags as bits
 
 _CLOUD_LIGHT = 0.5  # of the visit's usual sunshine

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from taualpha.optics.cover import Floats
 from taualpha.optics.quick.clean import CleanState
 from taualpha.optics.quick.mixture import SCATTER_SLOPE, slant
 from taualpha.optics.quick.readings import Readings
+from taualpha.optics.spectrum import Floats
 from taualpha_core.flags import DEW, FOGGED, FROST, RAIN, SNOW
 
 WEATHER_FLAGS = RAIN | SNOW | FROST | FOGGED | DEW

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from taualpha.estimate import COVERAGE_FACTOR_95, Estimate
-from taualpha.optics.cover import Floats
+from taualpha.optics.spectrum import Floats
 
 DRIFT_LIMIT = 0.03
 _DAY_S = 86_400

@@ -10,9 +10,9 @@ from typing import Self
 from taualpha.link.intake import ingest
 from taualpha.store.database import Store
 from taualpha.store.logbook import log_wash
-from taualpha.usecases.access import issue_logger_password
 from taualpha.usecases.demo.scene import Scene
-from taualpha.usecases.service import Service
+from taualpha.usecases.system.access import issue_logger_password
+from taualpha.usecases.system.service import Service
 from taualpha_sim.past import past_records
 from taualpha_sim.rig.rig import Broker, Rig
 from taualpha_sim.rig.runtime import find_runtime

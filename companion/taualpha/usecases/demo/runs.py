@@ -16,7 +16,7 @@ from taualpha.usecases.demo.scene import Scene
 from taualpha.usecases.demo.verdict import Truth, compare_with_truth
 from taualpha.usecases.monitoring.assessment import Assessment
 from taualpha.usecases.monitoring.update import update
-from taualpha.usecases.service import Job, Service, run_service
+from taualpha.usecases.system.service import Job, Service, run_service
 from taualpha_sim.rig.runtime import RigError
 
 _log = logging.getLogger(__name__)

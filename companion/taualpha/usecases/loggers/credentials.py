@@ -7,7 +7,7 @@ from taualpha.errors import InputError
 from taualpha.link.accounts import Accounts, check_name
 from taualpha.settings.home import Home
 from taualpha.settings.toml_file import write_atomically
-from taualpha.usecases import access
+from taualpha.usecases.system import access
 
 
 def load_secrets(home: Home, name: str) -> dict[str, str]:

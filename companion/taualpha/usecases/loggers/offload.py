@@ -10,7 +10,7 @@ from pathlib import Path
 from taualpha.errors import InputError
 from taualpha.settings.home import Home
 from taualpha.settings.toml_file import write_atomically
-from taualpha.usecases.import_records import Imported, import_into_home
+from taualpha.usecases.data.import_records import Imported, import_into_home
 from taualpha.usecases.loggers.usb import JOURNAL_FOLDERS, UsbBoard
 from taualpha_core import records
 from taualpha_core.packing import RecordError

@@ -19,8 +19,8 @@ from taualpha.settings.station_file import (
     still_unknown,
 )
 from taualpha.settings.toml_file import checked, read_toml, write_atomically
-from taualpha.usecases import access
 from taualpha.usecases.loggers import credentials, presets
+from taualpha.usecases.system import access
 
 
 @dataclass(frozen=True)

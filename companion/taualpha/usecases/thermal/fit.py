@@ -12,7 +12,7 @@ from taualpha.thermal.daily import daily_eta0
 from taualpha.thermal.findings import supports_iam
 from taualpha.thermal.fit_result import FitOptions, ThermalFit
 from taualpha.thermal.identify import fit_collector
-from taualpha.usecases.iam import table_payload
+from taualpha.usecases.analyse.iam import table_payload
 from taualpha.usecases.thermal.data import HeatData, about
 from taualpha.usecases.thermal.parameters import quasi_dynamic
 

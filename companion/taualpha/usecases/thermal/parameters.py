@@ -18,7 +18,7 @@ from taualpha.thermal.findings import INTERPOLATED, NODE_LEFT_OPEN
 from taualpha.thermal.fit_result import Conversion
 from taualpha.thermal.reporting import EXCESSES_K, SKIES, reporting_light, reporting_power
 from taualpha.thermal.sunpeek import as_sunpeek
-from taualpha.usecases.iam import table_payload, table_text
+from taualpha.usecases.analyse.iam import table_payload, table_text
 from taualpha.usecases.thermal.data import about
 
 ExportFormat = Literal["sunpeek", "pvlib", "table"]

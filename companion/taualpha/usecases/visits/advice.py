@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from taualpha.optics.quick.angles import WANTED_DEG, Offer, sun_offers
+from taualpha.optics.quick.angles import LOWEST_SUN_DEG, WANTED_DEG, Offer, sun_offers
 from taualpha.usecases.visits.history import KeptVisit
 from taualpha.usecases.visits.keeping import FRESH_S, SAME_VISIT_S, State
 from taualpha.usecases.visits.place import Place
@@ -13,7 +13,7 @@ from taualpha.usecases.visits.place import Place
 class AngleAdvice:
     """`offers` is empty, and `sun_now_deg` None, when the site is not known.
 
-    `sun_now_deg` is also None while the sun does not shine on the collector.
+    `sun_now_deg` is also None while the sun is too low to measure by, or behind the collector.
     """
 
     missing_deg: tuple[float, ...]
@@ -38,6 +38,6 @@ def advise_angles(kept: KeptVisit | None, place: Place, now_s: int) -> AngleAdvi
     if place.placement is None:
         return AngleAdvice(missing, (), None, now_s)
     theta_deg, elevation_deg = place.placement.sun(now_s)
-    shining = elevation_deg > 0 and theta_deg < 90
+    shining = elevation_deg >= LOWEST_SUN_DEG and theta_deg < 90
     offers = sun_offers(missing, place.placement, now_s)
     return AngleAdvice(missing, offers, theta_deg if shining else None, now_s)

@@ -3,6 +3,7 @@ import stat
 
 import pytest
 
+from support.examples import EXAMPLES
 from taualpha.link.accounts import Accounts
 from taualpha.settings.home import open_home
 from taualpha.settings.model import load_settings
@@ -143,8 +144,8 @@ def test_an_edit_with_a_mistake_is_not_saved(station_file):
     assert saved.station.sample_interval_s == 5
 
 
-def test_the_example_with_every_kind_of_part(taualpha, pytestconfig):
-    example = pytestconfig.rootpath / "docs/examples/station/station.toml"
+def test_the_example_with_every_kind_of_part(taualpha):
+    example = EXAMPLES / "station/station.toml"
     added = taualpha("logger", "add", "roof-1", "--station", example, "--json").json
     assert added["ready"]
     assert Bench(complete(added["station"]), signal=min, light=min).device("wind").address == 9

@@ -4,10 +4,10 @@ import pytest
 from taualpha.store.logbook import list_washes, remove_wash
 from taualpha.store.records import read_stream
 from taualpha.store.set_aside import list_set_aside
+from taualpha.usecases.data.reprocess import reprocess
 from taualpha.usecases.monitoring.health import logger_events, logger_health
 from taualpha.usecases.monitoring.minutes import minute_series
 from taualpha.usecases.monitoring.readings import list_readings
-from taualpha.usecases.reprocess import reprocess
 from taualpha_core import flags, records
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from sqlalchemy import update
 
+from support.examples import EXAMPLES
 from support.visits import planted_rows, settle, write_levels, write_spectrum, write_table
 from taualpha.errors import InputError
 from taualpha.files.options import DETECT
@@ -203,7 +204,7 @@ def test_loose_files_are_sorted_by_their_names(tmp_path):
 
 
 def test_loose_files_with_typed_exposures_give_what_their_table_gives(roof):
-    folder = Path(__file__).parents[4] / "docs" / "examples" / "visit"
+    folder = EXAMPLES / "visit"
     guessed = sorting.guess_assignments(sorted((folder / "clean").iterdir()), DETECT)
     untimed = sorting.source_of(guessed, folder / "clean", Recipe())
     with pytest.raises(InputError, match=r"Not kept.*exposures"):

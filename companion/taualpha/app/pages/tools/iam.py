@@ -33,14 +33,14 @@ def _inputs() -> dict[str, Any]:
 
 def _preview(path: Path, options: TableOptions) -> list[Chart]:
     from taualpha.reports.documents.optics.iam import readings_chart
-    from taualpha.usecases.iam import read_iam_table
+    from taualpha.usecases.analyse.iam import read_iam_table
 
     return [replace(readings_chart(read_iam_table(path, options)), title=path.name)]
 
 
 def _analyse(job: Job) -> Document:
     from taualpha.reports.documents.optics.iam import diffuse_document, fit_document
-    from taualpha.usecases.iam import diffuse_of_table, fit_table, read_iam_table
+    from taualpha.usecases.analyse.iam import diffuse_of_table, fit_table, read_iam_table
 
     model, tilt_deg = job.values["model"], job.values["tilt"]
     table = read_iam_table(

@@ -22,7 +22,7 @@ def _inputs() -> dict[str, Any]:
 
 def _analyse(job: Job) -> Document:
     from taualpha.reports.documents.optics.lamp import lamp_document
-    from taualpha.usecases.lamp import LampFiles, correct_lamp_files
+    from taualpha.usecases.analyse.lamp import LampFiles, correct_lamp_files
 
     values = job.values
     files = LampFiles(

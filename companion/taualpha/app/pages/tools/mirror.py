@@ -37,7 +37,7 @@ def _preview(path: Path, options: TableOptions) -> Sequence[Chart]:
 def _analyse(job: Job) -> Document:
     from taualpha.optics.mirror.setup import USUAL_THETA_DEG
     from taualpha.reports.documents.optics.mirror import mirror_document
-    from taualpha.usecases.mirror import MirrorFiles, assess_mirror_files
+    from taualpha.usecases.analyse.mirror import MirrorFiles, assess_mirror_files
 
     # A list of scans and a set-up name their own files, whatever those are marked as.
     listed, setup = job.files["list"], job.file("setup")

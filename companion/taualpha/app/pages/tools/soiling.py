@@ -11,7 +11,7 @@ from taualpha.errors import InputError
 from taualpha.reports.document import Document
 from taualpha.reports.documents.soiling.record import batch_document, record_document
 from taualpha.soiling.advice import Economics
-from taualpha.usecases.soiling import Refused, SoilingRequest, track_files
+from taualpha.usecases.analyse.soiling import Refused, SoilingRequest, track_files
 
 _PRICES = {
     "area_m2": "Area (m²)",

@@ -175,6 +175,8 @@ def _angles(scene: _Scene) -> None:
             widgets.text(f"Taken so far: {taken or 'none that can be used'}.")
         if advice.sun_now_deg is not None:
             widgets.text(f"The sun is at {advice.sun_now_deg:.0f}° on this collector now.")
+        elif advice.offers:
+            widgets.text("The sun is too low now, or behind the collector.")
         if advice.missing_deg:
             show_table(documents.angles_table(advice, context().settings.zone))
             widgets.note("Two readings give a verdict, best with the sun high. All five give b0.")

@@ -105,13 +105,7 @@ def _month_table(month: FieldMonth) -> Table:
         )
         for each in month.collectors
     ]
-    columns = (
-        "Collector",
-        "Days of record",
-        "Mean loss",
-        "Loss on the last day",
-        "Heat lost (kWh)",
-    )
+    columns = ("Collector", "Days", "Mean loss", "Last loss", "Lost (kWh)")
     return Table("", columns, rows)
 
 

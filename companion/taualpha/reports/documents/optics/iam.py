@@ -10,7 +10,7 @@ from taualpha.iam.fit import IamComparison, IamFit
 from taualpha.reports.document import Chart, Document, Figure, Section, Series, Table
 from taualpha.reports.documents.words import ANGLE_AXIS
 from taualpha.reports.numbers import UNKNOWN, show
-from taualpha.usecases.iam import DiffuseResult, FittedTable, IamTable
+from taualpha.usecases.analyse.iam import DiffuseResult, FittedTable, IamTable
 
 _CURVE_DEG = np.linspace(0.0, 90.0, 181)
 _PLANES = {"iam": "", "efficiency": "", "iam_l": "longitudinal", "iam_t": "transversal"}

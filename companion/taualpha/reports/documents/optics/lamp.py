@@ -11,7 +11,7 @@ from taualpha.optics.weighting import widths_nm
 from taualpha.reports.document import Chart, Document, Figure, Section, Series, Table
 from taualpha.reports.documents.words import WAVELENGTH_AXIS
 from taualpha.reports.numbers import UNKNOWN, show
-from taualpha.usecases.lamp import LampReport
+from taualpha.usecases.analyse.lamp import LampReport
 
 _METHOD = (
     "(τα)eff = ∫ τ α G dλ / ∫ G dλ under each source. The correction is (τα)eff under the sun "

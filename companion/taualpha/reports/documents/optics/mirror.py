@@ -46,7 +46,7 @@ def mirror_document(result: MirrorAssessment) -> Document:
     named = (
         setup.product,
         setup.laboratory,
-        setup.date and show_date(setup.date),
+        show_date(setup.date) if setup.date else "",
         "SolarPACES guideline 2.5",
     )
     return Document(

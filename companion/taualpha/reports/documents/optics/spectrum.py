@@ -12,7 +12,7 @@ from taualpha.optics.weighting import Weighted
 from taualpha.reports.document import Block, Chart, Document, Figure, Section, Series, Table
 from taualpha.reports.documents.words import WAVELENGTH_AXIS
 from taualpha.reports.numbers import UNKNOWN, show
-from taualpha.usecases.spectra import Inspection
+from taualpha.usecases.analyse.spectra import Inspection
 
 _METHOD = (
     "The spectrum is interpolated linearly onto the source's wavelengths and averaged with the "

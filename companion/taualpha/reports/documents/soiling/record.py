@@ -14,7 +14,7 @@ from taualpha.reports.numbers import show, show_percent
 from taualpha.soiling.advice import Advice
 from taualpha.soiling.results import SoilingTrack
 from taualpha.times import show_date
-from taualpha.usecases.soiling import Refused, Tracked, ranked
+from taualpha.usecases.analyse.soiling import Refused, Tracked, ranked
 
 MOST_CURVES = 6
 ABOUT = (

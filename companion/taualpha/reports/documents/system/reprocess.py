@@ -2,7 +2,7 @@
 
 from taualpha.reports.document import Document, Section, Table
 from taualpha.reports.numbers import show
-from taualpha.usecases.reprocess import Reprocessed
+from taualpha.usecases.data.reprocess import Reprocessed
 
 _FIGURES = {"(τα)n": "tau_alpha_n", "b0": "b0", "Soiling ratio": "soiling_ratio"}
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from taualpha.reports.document import Document, Figure, Section, Table
 from taualpha.times import show_time
-from taualpha.usecases.access import Admitted
-from taualpha.usecases.backup import Backup, Restored
-from taualpha.usecases.import_records import Imported
+from taualpha.usecases.data.backup import Backup, Restored
+from taualpha.usecases.data.import_records import Imported
+from taualpha.usecases.system.access import Admitted
 
 
 def import_document(files: Sequence[Imported]) -> Document:

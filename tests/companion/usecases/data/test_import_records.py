@@ -5,7 +5,7 @@ from support.delivery import frames, stored_frames
 from support.engines import home  # noqa: F401
 from taualpha.store.home import open_home_store
 from taualpha.store.records import list_streams
-from taualpha.usecases.import_records import FILE_LIMIT_BYTES
+from taualpha.usecases.data.import_records import FILE_LIMIT_BYTES
 from taualpha_core.records import encode_gap
 
 

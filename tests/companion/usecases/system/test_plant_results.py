@@ -10,8 +10,8 @@ from taualpha.link.accounts import Accounts
 from taualpha.settings.home import open_home
 from taualpha.settings.model import Settings, save_settings
 from taualpha.store.database import open_store
-from taualpha.usecases.plant_results import ResultPublisher
-from taualpha.usecases.service import run_service
+from taualpha.usecases.system.plant_results import ResultPublisher
+from taualpha.usecases.system.service import run_service
 
 
 def test_a_control_system_that_connects_later_gets_every_result(home_path):

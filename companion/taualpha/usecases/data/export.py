@@ -1,10 +1,7 @@
-"""The data that can be exported, as tables with units, read piece by piece."""
+"""The data that can be exported, each with its columns."""
 
-import datetime
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
-from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -15,7 +12,7 @@ from taualpha.settings.model import Settings
 from taualpha.store.database import Store
 from taualpha.store.logbook import list_washes
 from taualpha.store.records import last_heard
-from taualpha.times import day_end_s, midnight_s
+from taualpha.usecases.data.dataset import Dataset, Field, Part, Selection
 from taualpha.usecases.monitoring.assessment import Summary
 from taualpha.usecases.monitoring.basis import METHOD
 from taualpha.usecases.monitoring.field import get_assessment, list_summaries
@@ -24,45 +21,6 @@ from taualpha.usecases.monitoring.readings import list_readings, list_spectra
 from taualpha.usecases.operations.minute_history import logged_channels, minute_spans
 from taualpha.usecases.visits.history import KeptVisit, visit_history
 
-Kind = Literal["number", "count", "flag", "text", "date", "time"]
-Part = Callable[[], pd.DataFrame]
-
-
-@dataclass(frozen=True)
-class Field:
-    name: str
-    kind: Kind
-    unit: str = ""
-    meaning: str = ""
-
-
-@dataclass(frozen=True)
-class Dataset:
-    """Each of `parts` reads a frame with the fields as columns. Times are in `zone`."""
-
-    name: str
-    fields: Sequence[Field]
-    parts: Sequence[Part]
-    zone: str
-    about: Mapping[str, str]
-
-
-@dataclass(frozen=True)
-class Selection:
-    """Days are the site's, and both ends count. None selects all."""
-
-    collector: str | None = None
-    logger: str | None = None
-    first_day: datetime.date | None = None
-    last_day: datetime.date | None = None
-
-    def span_s(self, settings: Settings) -> tuple[int, int]:
-        first = max(self.first_day or _FIRST_DAY, _FIRST_DAY)
-        last = min(self.last_day or _LAST_DAY, _LAST_DAY)
-        return midnight_s(first, settings.zone), day_end_s(last, settings.zone)
-
-
-_FIRST_DAY, _LAST_DAY = datetime.date(1970, 1, 2), datetime.date(2199, 12, 31)
 _Table = tuple[Sequence[Field], Sequence[Part]]
 _COLLECTOR = Field("collector", "text", meaning="The collector's name")
 _TIME = Field("time", "time", meaning="In the site's zone")
@@ -72,7 +30,7 @@ _THETA = Field("theta_deg", "number", "deg", "The sun's angle of incidence")
 def open_dataset(store: Store, settings: Settings, name: str, selection: Selection) -> Dataset:
     if name not in DATASETS:
         raise InputError(f"there are no data named {name!r}; choose {', '.join(DATASETS)}")
-    if (selection.first_day or _FIRST_DAY) > (selection.last_day or _LAST_DAY):
+    if selection.days[0] > selection.days[1]:
         raise InputError("the first day lies after the last")
     if selection.collector if name == "minutes" else selection.logger:
         whose = "logger" if name == "minutes" else "collector"
@@ -168,7 +126,7 @@ def _daily(store: Store, settings: Settings, selection: Selection) -> _Table:
         daily = daily.assign(
             collector=name, date=dates, loss_is_at_least=assessment.summary.loss_is_at_least
         )
-        first, last = selection.first_day or _FIRST_DAY, selection.last_day or _LAST_DAY
+        first, last = selection.days
         return daily[(dates >= first) & (dates <= last)].reset_index(drop=True)
 
     fields = [

@@ -78,7 +78,7 @@ def standard_jobs() -> list[Job]:
         check_alerts(service.home, service.store, int(time.time()), listening_since_s=started_s)
 
     def publish(service: Service) -> None:
-        from taualpha.usecases.plant_results import ResultPublisher
+        from taualpha.usecases.system.plant_results import ResultPublisher
 
         nonlocal publisher
         publisher = publisher or ResultPublisher(service.publish_result)

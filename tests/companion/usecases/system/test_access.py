@@ -11,7 +11,7 @@ from benchmarks.serving import set_server
 from support.engines import home  # noqa: F401
 from taualpha.link.certificates import Certificates
 from taualpha.link.logins import Logins
-from taualpha.usecases.access import broker_for_loggers, issue_logger_password
+from taualpha.usecases.system.access import broker_for_loggers, issue_logger_password
 
 
 def test_secrets_are_shown_once_and_kept_only_as_hashes(home, taualpha, monkeypatch, tmp_path):

@@ -20,7 +20,7 @@ from taualpha.settings.model import load_settings
 from taualpha.store.database import open_store
 from taualpha.store.home import open_home_store
 from taualpha.store.records import list_streams
-from taualpha.usecases.service import run_service
+from taualpha.usecases.system.service import run_service
 from taualpha_sim.fleet import running
 
 

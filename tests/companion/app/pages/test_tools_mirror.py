@@ -1,10 +1,9 @@
-from pathlib import Path
-
 from playwright.sync_api import expect
 
 from support.browser import desktop_only
+from support.examples import EXAMPLES
 
-MIRROR = Path(__file__).parents[3] / "docs" / "examples" / "mirror"
+MIRROR = EXAMPLES / "mirror"
 
 
 @desktop_only

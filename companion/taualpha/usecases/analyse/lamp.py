@@ -14,7 +14,7 @@ from taualpha.optics.lamp_efficiency import EfficiencyCheck, check_efficiency
 from taualpha.optics.ratios import as_fractions
 from taualpha.optics.spectrum import Quantity, Spectrum
 from taualpha.optics.weighting import Band, weight_spectrum
-from taualpha.usecases.spectra import read_source
+from taualpha.usecases.analyse.spectra import read_source
 
 EVERY_COLUMN = "all"
 _DARKEST_ABSORBER = 0.5

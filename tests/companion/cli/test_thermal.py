@@ -1,14 +1,14 @@
 import json
-from pathlib import Path
 
 import pandas as pd
 import pvlib
 import pytest
 
+from support.examples import EXAMPLES
 from support.thermal import flat_plate, tubes, written
 from taualpha_sim.thermal import FLAT_PLATE, Day
 
-EXAMPLES = Path(__file__).parents[3] / "docs" / "examples" / "thermal"
+THERMAL_FILES = EXAMPLES / "thermal"
 FIVE_DAYS = [
     Day("clear", 0),
     Day("broken", 20),
@@ -72,7 +72,7 @@ def test_export_takes_json_like_every_command(taualpha, file):
 def test_a_data_sheet_goes_to_pvlib_and_through_the_conversion(taualpha, file):
     exported = taualpha("thermal", "export", file("sheet.toml", SHEET), "--to", "pvlib").json
     assert pvlib.iam.ashrae(60, **exported["parameters"]) == pytest.approx(0.84)
-    converted = taualpha("thermal", "convert", EXAMPLES / "tubes-steady.toml", "--json")
+    converted = taualpha("thermal", "convert", THERMAL_FILES / "tubes-steady.toml", "--json")
     standard, enhanced = (converted.json[way]["parameters"] for way in ("standard", "enhanced"))
     assert standard["eta0b"]["value"] == pytest.approx(
         0.45 / (0.85 + 0.15 * standard["kd"]["value"])
@@ -122,9 +122,9 @@ def test_the_yield_takes_the_soiling_commands_result(taualpha, file):
     days = [{"date": f"2024-06-{day:02}", "soiling_ratio": 0.9} for day in range(1, 12)]
     arguments = (
         file("sheet.toml", SHEET),
-        EXAMPLES / "week.csv",
+        THERMAL_FILES / "week.csv",
         "--site",
-        EXAMPLES / "graz.toml",
+        THERMAL_FILES / "graz.toml",
         "--json",
     )
     by_file = taualpha(
@@ -185,7 +185,13 @@ def test_bad_data_are_refused_with_their_name_and_cause(taualpha, tmp_path, spoi
 )
 def test_bad_site_files_are_refused(taualpha, file, site, message):
     outcome = taualpha(
-        "thermal", "fit", EXAMPLES / "test-days.csv", "--area", 2, "--site", file("site.toml", site)
+        "thermal",
+        "fit",
+        THERMAL_FILES / "test-days.csv",
+        "--area",
+        2,
+        "--site",
+        file("site.toml", site),
     )
     assert (outcome.status, message in outcome.err) == (2, True), outcome.err
 
@@ -204,5 +210,5 @@ def test_bad_site_files_are_refused(taualpha, file, site, message):
     ],
 )
 def test_bad_options_are_refused(taualpha, options, message):
-    outcome = taualpha("thermal", "fit", EXAMPLES / "test-days.csv", *options)
+    outcome = taualpha("thermal", "fit", THERMAL_FILES / "test-days.csv", *options)
     assert (outcome.status, message in outcome.err) == (2, True), outcome.err

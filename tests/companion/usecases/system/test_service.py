@@ -6,7 +6,7 @@ import pytest
 from benchmarks.serving import is_listening, wait_until
 from support.engines import home  # noqa: F401
 from taualpha.errors import InputError
-from taualpha.usecases.service import run_service, server_settings
+from taualpha.usecases.system.service import run_service, server_settings
 
 
 def test_a_failing_job_is_logged_once_and_stops_no_other(home, caplog):

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from support.examples import EXAMPLES
 from taualpha.errors import InputError
-from taualpha.usecases.mirror import MirrorFiles, assess_mirror_files
+from taualpha.usecases.analyse.mirror import MirrorFiles, assess_mirror_files
 
-EXAMPLES = Path(__file__).parents[3] / "docs" / "examples"
 MIRROR, LAMP = EXAMPLES / "mirror", EXAMPLES / "lamp"
 MODELLED_REFLECTANCE = 0.9466  # of the curve from which the example's scans were made
 

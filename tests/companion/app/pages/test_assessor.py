@@ -2,12 +2,12 @@
 
 import re
 import zipfile
-from pathlib import Path
 
 from support.browser import desktop_only
+from support.examples import EXAMPLES
 from support.visits import planted_reflectance, settle, write_spectrum
 
-EXAMPLES = Path(__file__).parents[3] / "docs" / "examples" / "visit"
+VISIT_FILES = EXAMPLES / "visit"
 NAME = "Roof <b>1</b> / east"
 
 
@@ -21,7 +21,7 @@ def test_a_baseline_and_a_dusty_visit_are_kept_and_compared(app):
     settle(app.home, NAME, dust_factor=1.4)
     app.open("/visits")
     app.follow(NAME)
-    app.drop(EXAMPLES / "clean.csv", *(EXAMPLES / "clean").iterdir())
+    app.drop(VISIT_FILES / "clean.csv", *(VISIT_FILES / "clean").iterdir())
     app.sees("The table says what the other 22 files are.")
     app.sees("Wavelength (nm)")
     app.fill("Date, if the table has no times", "2025-05-01")
@@ -29,7 +29,7 @@ def test_a_baseline_and_a_dusty_visit_are_kept_and_compared(app):
     app.sees("Kept as the clean state")
 
     app.follow("All visits")
-    app.drop(EXAMPLES / "visit.csv", *(EXAMPLES / "visit").iterdir())
+    app.drop(VISIT_FILES / "visit.csv", *(VISIT_FILES / "visit").iterdir())
     app.sees("The table says")
     app.fill("Note", "<i>pollen</i>")
     keep(app)

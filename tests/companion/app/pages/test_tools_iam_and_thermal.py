@@ -1,11 +1,8 @@
-from pathlib import Path
-
 import pandas as pd
 from playwright.sync_api import expect
 
 from support.browser import desktop_only
-
-EXAMPLES = Path(__file__).parents[3] / "docs" / "examples"
+from support.examples import EXAMPLES
 
 
 def test_an_iam_table_is_plotted_fitted_and_averaged(app):

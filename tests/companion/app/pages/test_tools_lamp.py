@@ -1,8 +1,7 @@
-from pathlib import Path
-
 from support.browser import desktop_only
+from support.examples import EXAMPLES
 
-LAMP = Path(__file__).parents[3] / "docs" / "examples" / "lamp"
+LAMP = EXAMPLES / "lamp"
 
 
 @desktop_only

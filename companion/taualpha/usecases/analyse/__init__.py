@@ -1,0 +1,1 @@
+"""Analysing a user's files, with no home and no store."""

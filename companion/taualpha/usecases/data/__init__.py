@@ -1,0 +1,1 @@
+"""Getting stored data in and out, and building its results again."""

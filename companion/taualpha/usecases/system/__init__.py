@@ -1,0 +1,1 @@
+"""Running the service, and who may reach it."""
