@@ -6,6 +6,7 @@ import statistics
 import subprocess
 import sys
 import time
+import urllib.request
 from collections.abc import Iterator
 from typing import Any
 
@@ -34,10 +35,13 @@ def _first_page_s() -> float:
     with subprocess.Popen(_demo("--no-browser"), stdout=subprocess.PIPE, text=True) as demo:
         try:
             assert demo.stdout is not None
-            next(line for line in demo.stdout if "http://" in line)
+            url = next(line for line in demo.stdout if "http://" in line).split()[-1]
+            with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url) as page:
+                page.read()
             return time.monotonic() - began_s
         finally:
             demo.terminate()
+            demo.communicate()
 
 
 def measure() -> Iterator[Figure]:
@@ -56,4 +60,4 @@ def measure() -> Iterator[Figure]:
     missing = sum(result["records_logged"] - result["records_stored"] for result, _ in runs)
     yield Figure("Records logged and not stored", missing, at_most=0, at_least=0)
     yield Figure("Ten days, slowest run", max(seconds for _, seconds in runs), "s", at_most=60)
-    yield Figure("Until the app listens", _first_page_s(), "s", at_most=_FIRST_PAGE_S)
+    yield Figure("Until the first page is served", _first_page_s(), "s", at_most=_FIRST_PAGE_S)
