@@ -9,3 +9,10 @@ def require_choice(name: str, given: object, choices: tuple[object, ...]) -> Non
     """A misspelt option must not pass for its default."""
     if given not in choices:
         raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {given!r}")
+
+
+def in_words(error: InputError | OSError) -> str:
+    """A file that cannot be opened is the user's to mend too."""
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"
+    return str(error)

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from taualpha.errors import InputError
+from taualpha.errors import InputError, in_words
 from taualpha_core import __version__
 
 BAD_INPUT_STATUS = 2
@@ -58,12 +58,6 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="replace")  # a legacy code page has no τ
     try:
         build_app()(args=arguments, prog_name="taualpha")
-    except InputError as error:
-        _refuse(str(error))
-    except OSError as error:
-        _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
-
-
-def _refuse(message: str) -> None:
-    print(f"taualpha: {message}", file=sys.stderr)
-    raise SystemExit(BAD_INPUT_STATUS)
+    except (InputError, OSError) as error:
+        print(f"taualpha: {in_words(error)}", file=sys.stderr)
+        raise SystemExit(BAD_INPUT_STATUS) from None

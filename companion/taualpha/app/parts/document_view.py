@@ -32,12 +32,12 @@ def show_document(document: Document) -> None:
 def show_summary(document: Document) -> None:
     if document.verdict:
         widgets.verdict(document.verdict, document.tone)
-    show_figures(document.figures)
+    _show_figures(document.figures)
     said = simulation_warnings(context().settings)  # the frame has them
     show_warnings([warning for warning in document.warnings if warning not in said])
 
 
-def show_figures(figures: Sequence[Figure]) -> None:
+def _show_figures(figures: Sequence[Figure]) -> None:
     if figures:
         show_part("figures", figures, linked=True)
 

@@ -8,7 +8,7 @@ from nicegui import run, ui
 
 from taualpha.app.parts import widgets
 from taualpha.app.parts.document_view import report_button, show_document
-from taualpha.errors import InputError
+from taualpha.errors import InputError, in_words
 from taualpha.reports.document import Document
 
 Result = TypeVar("Result")
@@ -19,10 +19,8 @@ _log = logging.getLogger(__name__)
 
 def explain(error: BaseException) -> str:
     """A failure in words for the user. A fault of the program's own also goes to the log."""
-    if isinstance(error, InputError):
-        return str(error)
-    if isinstance(error, OSError):
-        return f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    if isinstance(error, InputError | OSError):
+        return in_words(error)
     _log.error("Unexpected failure", exc_info=error)
     return "taualpha failed here through a fault of its own. Its log has the details."
 

@@ -6,7 +6,7 @@ from nicegui import run, ui
 
 from taualpha.app.context import context
 from taualpha.app.pages.visits.form import VisitForm
-from taualpha.app.pages.visits.shared import choose_collector, history_of, last_recipe, off_loop
+from taualpha.app.pages.visits.shared import choose_collector, history_of, last_recipe
 from taualpha.app.parts import frame, widgets
 from taualpha.app.parts.document_view import (
     download_button,
@@ -32,7 +32,7 @@ async def visits(collector: str = "") -> None:
         widgets.page_heading("Visits", "Dust assessments from a spectrometer's files.")
         await choose_collector("/visits")
         return
-    history = await off_loop(lambda: history_of(collector))
+    history = await run.io_bound(lambda: history_of(collector))
     with widgets.page_heading(f"Visits to {collector}", back=("Visits", "/visits")):
         if history:
             settings = context().settings
@@ -51,7 +51,7 @@ async def visit(visit_id: int) -> None:
             kept = find_visit(connection, settings, visit_id)
         return kept, advise_angles(kept, find_place(settings, kept.collector), int(time.time()))
 
-    kept, advice = await off_loop(load)
+    kept, advice = await run.io_bound(load)
     document = documents.visit_document(kept, settings)
     with widgets.page_heading(document.title, document.subtitle, ("All visits", _back(kept))):
         report_button(lambda: document)

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from nicegui import ui
+from nicegui import run, ui
 
 from taualpha.app.context import context
 from taualpha.app.pages.visits.form import VisitForm
@@ -13,7 +13,6 @@ from taualpha.app.pages.visits.shared import (
     collector_statuses,
     history_of,
     last_recipe,
-    off_loop,
 )
 from taualpha.app.parts import frame, widgets
 from taualpha.app.parts.document_view import show_table, show_warnings
@@ -69,7 +68,7 @@ async def crew(collector: str = "", state: str = "") -> None:
         widgets.page_heading("Crew", "Which collector are you at?")
         await choose_collector("/crew")
         return
-    scene = await off_loop(lambda: _load(collector, state))
+    scene = await run.io_bound(lambda: _load(collector, state))
     widgets.page_heading(collector, scene.last_wash, back=("Collectors", "/crew"))
     widgets.note("How is the glass that you measure?")
     with widgets.row().props('role="group" aria-label="The state of the glass"'):
@@ -230,7 +229,7 @@ def _take_reading(scene: _Scene) -> None:
 def _log_wash(scene: _Scene) -> None:
     async def log() -> None:
         words = note.value or ""
-        await off_loop(lambda: keeping.record_wash(context().store, scene.collector, words))
+        await run.io_bound(lambda: keeping.record_wash(context().store, scene.collector, words))
         ui.navigate.to(scene.path("washed" if scene.has_clean_state else "baseline"))
 
     with widgets.card("Washed the collector?"):

@@ -1,8 +1,7 @@
 """What the assessor's and the crew's pages share."""
 
 import time
-from collections.abc import Callable, Sequence
-from typing import TypeVar, cast
+from collections.abc import Sequence
 
 from nicegui import run
 
@@ -17,12 +16,6 @@ from taualpha.usecases.monitoring.field import list_summaries
 from taualpha.usecases.operations.collectors import CollectorStatus, collector_status
 from taualpha.usecases.visits.history import KeptVisit, visit_history
 from taualpha.usecases.visits.sources import Recipe
-
-Result = TypeVar("Result")
-
-
-async def off_loop(work: Callable[[], Result]) -> Result:
-    return cast(Result, await run.io_bound(work))
 
 
 def history_of(collector: str) -> list[KeptVisit]:
@@ -57,7 +50,7 @@ async def choose_collector(path: str) -> None:
         with context().store.read() as connection:
             return last_visit_times(connection)
 
-    visited, statuses = await off_loop(load), await off_loop(collector_statuses)
+    visited, statuses = await run.io_bound(load), await run.io_bound(collector_statuses)
     with widgets.tiles():
         for name in (collector.name for collector in settings.collectors):
             words = "Not visited yet"

@@ -35,7 +35,7 @@ def collector_document(evidence: CollectorEvidence) -> Document:
         ageing_section(evidence),
         worth_section(evidence),
         readings_section(evidence),
-        Section("Washes", wash_blocks(evidence.washes, evidence.settings.zone)),
+        Section("Washes", _wash_blocks(evidence.washes, evidence.settings.zone)),
         *detail_sections(evidence),
     ]
     summary = collector_summary(evidence)
@@ -206,7 +206,7 @@ def readings_section(evidence: CollectorEvidence) -> Section:
     return Section("Readings", blocks)
 
 
-def wash_blocks(washes: Sequence[Entry], zone: datetime.tzinfo) -> list[Block]:
+def _wash_blocks(washes: Sequence[Entry], zone: datetime.tzinfo) -> list[Block]:
     if not washes:
         return ["No wash has been logged."]
     latest = washes[: -LATEST_ENTRIES - 1 : -1]

@@ -46,14 +46,14 @@ def visit_document(kept: KeptVisit, settings: Settings) -> Document:
         f"Visit to {kept.collector}",
         f"{show_time(kept.time_s, zone)} · {STATES[kept.state].lower()} · {outline(visit.setup)}",
         verdict_text(kept.verdict),
-        [*change_figures(kept, zone), *fit_figures(visit)],
+        [*_change_figures(kept, zone), *fit_figures(visit)],
         [*simulation_warnings(settings), *visit.warnings, *change_warnings(change)],
         [*notes, *sections],
         TONES[kept.verdict.action],
     )
 
 
-def change_figures(kept: KeptVisit, zone: tzinfo) -> list[Figure]:
+def _change_figures(kept: KeptVisit, zone: tzinfo) -> list[Figure]:
     def day(comparison: Comparison) -> str:
         return show_day(comparison.reference.time_s, zone)
 
