@@ -7,6 +7,8 @@ import pytest
 
 from benchmarks.logger import setups
 from taualpha_core import bodies, records
+from taualpha_logger.journal.reader import JournalReader
+from taualpha_logger.storage import Storage
 from taualpha_sim.rig.rig import Hardware, Rig
 from taualpha_sim.rig.runtime import find_runtime
 
@@ -77,3 +79,10 @@ def blink_counts(rig):
     for earlier, later in itertools.pairwise(lit_ms):
         counts[-1:] = [counts[-1] + 1] if later - earlier < 1000 else [counts[-1], 1]
     return set(counts[-5:-1])
+
+
+def read_folder(path):
+    """The frames of a journal's folder, in order."""
+    reader = JournalReader(Storage(path), "")
+    reader.recover()
+    return reader.frames()

@@ -58,10 +58,3 @@ class JournalReader:
                 break
         if first < self.end:
             yield records.encode_gap(stream, first, self.end - first)
-
-
-def read_folder(path: str) -> "Iterator[bytes]":
-    """The frames of a copied journal folder, in order. End to end they are an offload file."""
-    reader = JournalReader(Storage(path), "")
-    reader.recover()
-    return reader.frames()

@@ -8,7 +8,6 @@ from benchmarks.logger.setups import DAY_S, NOON_S
 from support import loggers
 from taualpha_core import records
 from taualpha_logger import panel
-from taualpha_logger.journal.reader import read_folder
 from taualpha_sim.rig.rig import PICO_W_FLASH_BYTES
 from taualpha_sim.rig.runtime import cpython, find_runtime, firmware_flash_bytes
 
@@ -67,7 +66,7 @@ def test_records_wait_in_memory_while_storage_fails(tmp_path, hours, loses):
         assert loggers.blink_counts(rig) == {panel.JOURNAL_FAILS}
         (tmp_path / "away").rename(journal)
         rig.run_for(3600)
-    assert list(read_folder(str(journal))) == rig.observed.frames
+    assert list(loggers.read_folder(str(journal))) == rig.observed.frames
     status = loggers.status(rig)
     assert (status["storage_errors"] > 0, rig.observed.resets) == (True, [])
     batches_lost = (rig.time_s - NOON_S) // 600 - len(loggers.rows(rig)) / 10

@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.logger import setups
+from support.loggers import read_folder
 from taualpha_core import bodies, records
 from taualpha_core.records import DESCRIPTION, GAP, MINUTES, SPECTRUM, Stamp
-from taualpha_logger.journal.reader import read_folder
 from taualpha_logger.journal.segments import SPARE, Segments
 from taualpha_logger.journal.writer import Journal
 from taualpha_logger.storage import Storage

@@ -2,8 +2,6 @@
 
 import subprocess
 import sys
-import threading
-import time
 
 import pytest
 
@@ -34,19 +32,6 @@ def test_a_seed_gives_the_same_bytes_again():
         return [f for f in rig.observed.frames if records.decode_record(f).kind != records.STATUS]
 
     assert frames(1) == frames(1) != frames(2)
-
-
-def test_a_paced_run_keeps_behind_real_time_and_can_be_stopped():
-    stop = threading.Event()
-    with loggers.start() as rig:
-        began = time.monotonic()
-        thread = threading.Thread(target=rig.run_paced, args=(stop, 100))
-        thread.start()
-        while rig.time_s < NOON_S + 60 and thread.is_alive():
-            time.sleep(0.01)
-        stop.set()
-        thread.join()
-    assert 60 <= rig.time_s - NOON_S <= 100 * (time.monotonic() - began)
 
 
 def test_the_named_interpreter_is_used_or_refused_by_name(monkeypatch, tmp_path):

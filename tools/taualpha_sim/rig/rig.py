@@ -9,7 +9,6 @@ import json
 import math
 import random
 import tempfile
-import threading
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -32,7 +31,6 @@ Network = Literal["up", "down", "half-open", "deaf"]
 
 PICO_W_FLASH_BYTES = 848 * 1024
 PICO_2_W_FLASH_BYTES = 2560 * 1024
-_PACING_STEP_S = 0.25
 _DRAIN_STEP_S = 10.3  # Out of step with any schedule, lest each look find a fresh record.
 
 
@@ -125,12 +123,6 @@ class Rig:
 
     def run_for(self, duration_s: float) -> None:
         self.run_until(self.time_s + duration_s)
-
-    def run_paced(self, stop: threading.Event, speed: float = 1.0) -> None:
-        """At so many virtual seconds to the real one, until another thread sets `stop`."""
-        began_s, virtual_s = time.monotonic(), self.time_s
-        while not stop.wait(_PACING_STEP_S):
-            self.run_until(virtual_s + (time.monotonic() - began_s) * speed)
 
     def drain(self, timeout_s: float = 120.0) -> None:
         """Run to the end of the batch, then until everything logged is acknowledged."""
