@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fuzz import TARGETS
+from fuzzing.__main__ import TARGETS
 
 edits = st.lists(
     st.tuples(st.integers(0, 300) | st.integers(0, 6000), st.integers(0, 4), st.binary(max_size=4)),
