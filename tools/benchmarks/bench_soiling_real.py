@@ -60,5 +60,7 @@ def _graz() -> Iterator[Figure]:
     ):
         yield Figure(f"Graz: {name}", 100 * estimate.value, "%")
         yield Figure(f"Graz: {name}, uncertainty", 100 * (estimate.u or 0.0), "%")
+    for storm in track.storms:
+        yield Figure(f"Graz: sudden loss by {storm.date}", 100 * storm.loss.value, "%")
     yield Figure("Graz: cleanings found", len(track.cleanings))
     yield Figure("Graz: an ageing is given", track.ageing_per_year is not None, at_most=0)

@@ -20,8 +20,8 @@ from taualpha.soiling.hidden_steps import find_hidden_steps
 from taualpha.soiling.model import AGEING, LEVEL, SEASON, STEPS, USUAL_AGEING, USUAL_SEASON, Model
 from taualpha.soiling.results import SoilingTrack, Step
 from taualpha.soiling.sampler import SEED, History, draw_histories
-from taualpha.soiling.sparse import allow_for_unseen_cycles
 from taualpha.soiling.timeline import YEAR_DAYS, Floats, Ints, Timeline, Times, build_timeline
+from taualpha.soiling.unseen_cycles import allow_for_unseen_cycles
 from taualpha.times import show_date
 
 LEAST_AGEING_DAYS = 400  # each season must be seen twice to tell a trend from it

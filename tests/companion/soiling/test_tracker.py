@@ -247,3 +247,11 @@ def test_readings_before_and_after_a_wash_on_one_day_stay_apart():
     assert track.soiling_ratio_now.value == pytest.approx(1, abs=0.004)
     assert track.cleanings[-1].recovery.value == pytest.approx(0.108, abs=0.01)
     assert not track.readings["outlier"].any()
+
+
+def test_a_weekly_round_that_hides_in_the_noise_is_told_and_allowed_for():
+    values, ratio = sawtooth(days=300, wash_every=7, noise=0.005)
+    track = track_soiling(values)
+    assert "every 7 days" in track.warnings[0]
+    assert holds(track.mean_soiling_ratio, ratio.mean())
+    assert holds(track.soiling_rate_per_day, 0.002)
