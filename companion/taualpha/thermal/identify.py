@@ -14,7 +14,7 @@ from taualpha.thermal.fit_result import Conversion, FitOptions, Method, ThermalF
 from taualpha.thermal.quasi_dynamic import fit_quasi_dynamic
 from taualpha.thermal.samples import usable_samples
 from taualpha.thermal.steady_state import fit_steady_state
-from taualpha.thermal.suspicions import light_warnings, lone_row_warnings
+from taualpha.thermal.suspicions import air_warnings, light_warnings, lone_row_warnings
 
 _WINDOW_RANGE_MIN = (1.0, 120.0)
 
@@ -48,7 +48,8 @@ def fit_collector(
         assumptions.append(f"{implausible} rows hold impossible values, and were left out.")
     if options.method != "sst":
         assumptions += lone_row_warnings(samples)
-    return replace(fit, warnings=(*light_warnings(samples), *fit.warnings, *assumptions))
+    suspicions = light_warnings(samples) + air_warnings(samples)
+    return replace(fit, warnings=(*suspicions, *fit.warnings, *assumptions))
 
 
 def _check(options: FitOptions) -> None:

@@ -52,6 +52,15 @@ def light_warnings(samples: Samples) -> list[str]:
     return warnings
 
 
+def air_warnings(samples: Samples) -> list[str]:
+    if np.ptp(samples.t_ambient) > 0:
+        return []
+    return [
+        f"t_ambient is {samples.t_ambient[0]:g} °C in every row. If its sensor is stuck, a1 and a2 "
+        "are wrong."
+    ]
+
+
 def symmetry_warnings(samples: Samples, collector: Collector, timing: Timing) -> list[str]:
     """Angles from a clock that is an hour off fit fairly well, with a third of the true b0."""
     windows = cut_windows(samples, _WINDOW_S)

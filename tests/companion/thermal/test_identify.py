@@ -198,6 +198,7 @@ def test_mistaken_columns_and_unused_rows_are_pointed_out():
         "not direct normal": data.assign(g_beam=direct_normal),
         "name it g_global": data.assign(g_diffuse=data["g_diffuse"] + data["g_beam"]),
         "swapped": data.rename(columns={"g_beam": "g_diffuse", "g_diffuse": "g_beam"}),
+        "sensor is stuck": data.assign(t_ambient=0.0),
         "no neighbour": pd.concat([data[:3000], data[3000::5]]),
     }
     sound = " ".join(fit_collector(data, 2).warnings)
