@@ -23,15 +23,20 @@ class Section(BaseModel):
     )
 
 
-def read_toml(path: Path) -> dict[str, Any]:
+def read_text(path: Path, errors: str = "strict") -> str:
     if path.stat().st_size > MAX_SETTINGS_BYTES:
         raise InputError(f"{path}: larger than a settings file can be (16 MiB)")
     data = path.read_bytes()
     try:
         utf16 = data[:2] in (b"\xff\xfe", b"\xfe\xff")
-        return tomllib.loads(data.decode("utf-16" if utf16 else "utf-8-sig"))
+        return data.decode("utf-16" if utf16 else "utf-8-sig", errors)
     except UnicodeDecodeError:
         raise InputError(f"{path}: save the file as UTF-8") from None
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
 

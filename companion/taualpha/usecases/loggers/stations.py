@@ -18,7 +18,7 @@ from taualpha.settings.station_file import (
     station_text,
     still_unknown,
 )
-from taualpha.settings.toml_file import checked, read_toml, write_atomically
+from taualpha.settings.toml_file import checked, read_text, read_toml, write_atomically
 from taualpha.usecases.loggers import credentials, presets
 from taualpha.usecases.system import access
 
@@ -65,7 +65,7 @@ def add_logger(home: Home, new: NewLogger, own_file: Path | None = None) -> Logg
     if own_file:
         if new.wifi_ssid or new.collector or _given(new, "tilt_deg", "azimuth_deg"):
             raise InputError(f"{own_file}: the Wi-Fi and the collectors belong in this file")
-        content, text = read_toml(own_file), _text_of(own_file)
+        content, text = read_toml(own_file), read_text(own_file)
         settings = _with_site(settings, new)
     else:
         content = _first_content(new, settings)
@@ -93,7 +93,7 @@ def check_logger(home: Home, name: str) -> LoggerSetup:
 
 
 def read_station_text(home: Home, name: str) -> str:
-    return _text_of(existing_station_path(home, name))
+    return read_text(existing_station_path(home, name), errors="replace")
 
 
 def save_station_text(home: Home, name: str, text: str) -> LoggerSetup:
@@ -131,12 +131,6 @@ def revoke_credentials(home: Home, name: str) -> None:
     if account is None or account.role != "logger":
         raise InputError(f"No logger named {name} has a password")
     access.revoke_logger(home, name)
-
-
-def _text_of(path: Path) -> str:
-    data = path.read_bytes()
-    utf16 = data[:2] in (b"\xff\xfe", b"\xfe\xff")
-    return data.decode("utf-16" if utf16 else "utf-8-sig", errors="replace")
 
 
 def _checked_so_far(
