@@ -15,6 +15,8 @@ from sqlalchemy import func, select
 from taualpha.link.intake import ingest
 from taualpha.settings.home import Home
 from taualpha.settings.model import load_settings, save_settings
+from taualpha.settings.station_file import station_path, station_text
+from taualpha.settings.toml_file import write_atomically
 from taualpha.store import alerts, logbook
 from taualpha.store.copying import snapshot
 from taualpha.store.database import Store
@@ -99,6 +101,8 @@ def main() -> None:
                     for name, table in sorted(whole_metadata().tables.items())
                 }
         shutil.copyfile(home.settings_path, kept.settings_path)
+    (station,) = scene.stations
+    write_atomically(station_path(kept, station["name"]), station_text(station).encode())
     (folder / "records.bin").write_bytes(b"".join(frames))
     (folder / "rows.json").write_text(json.dumps(rows, indent=1) + "\n")
     (folder / "records.jsonl").write_text("".join(f"{json.dumps(describe(f))}\n" for f in frames))

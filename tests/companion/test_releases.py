@@ -16,6 +16,7 @@ from taualpha.settings.home import Home
 from taualpha.settings.model import load_settings
 from taualpha.store.home import open_home_store
 from taualpha.store.schema import whole_metadata
+from taualpha.usecases.loggers.stations import check_logger
 from taualpha.usecases.operations.field import field_status
 from taualpha.usecases.visits.keeping import rebuild_visits
 from taualpha_core import __version__, records
@@ -54,6 +55,12 @@ def test_records_say_what_they_said(release):
 def test_settings_mean_what_they_meant(release):
     then = tomllib.loads(release.settings_path.read_text(encoding="utf-8"))
     assert holds(load_settings(release).model_dump(), then)
+
+
+def test_a_station_file_means_what_it_meant(release):
+    setup = check_logger(release, "row-1")
+    then = tomllib.loads(setup.path.read_text(encoding="utf-8"))
+    assert holds(setup.station.model_dump(mode="json"), then)
 
 
 def test_the_database_opens_whole_and_is_of_use(release, taualpha):
