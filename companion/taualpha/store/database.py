@@ -16,6 +16,7 @@ from sqlalchemy.exc import OperationalError as DatabaseOperationalError
 from taualpha.errors import InputError
 
 LOCK_WAIT_S = 30.0
+_OLDEST_SQLITE = (3, 35)  # for RETURNING and UPDATE FROM
 _WRITE_AHEAD_LOG_KEPT_BYTES = 16 << 20
 _PAGE_CACHE_KIB = 512  # each connection fills its own, and the system caches the file anyway
 
@@ -163,6 +164,11 @@ def _parse_location(location: Path | str) -> URL:
 
 
 def _sqlite_engine(url: URL, lock_wait_s: float) -> Engine:
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        raise InputError(
+            f"this Python has SQLite {sqlite3.sqlite_version}, and taualpha needs 3.35 or later: "
+            "use a newer Python, or PostgreSQL"
+        )
     Path(str(url.database)).parent.mkdir(parents=True, exist_ok=True)
     engine = create_engine(
         url, connect_args={"timeout": lock_wait_s}, max_overflow=-1, hide_parameters=True

@@ -19,6 +19,13 @@ def notes(store):
         return [entry.note for entry in logbook.list_washes(connection)]
 
 
+def test_too_old_an_sqlite_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 31, 1))
+    with pytest.raises(InputError, match=r"needs 3\.35"):
+        open_store(tmp_path / "taualpha.db")
+    assert not list(tmp_path.iterdir())
+
+
 def test_a_failed_transaction_changes_nothing(store):
     def fail():
         with store.write() as connection:
