@@ -7,6 +7,7 @@ from typing import Literal
 from taualpha.estimate import Estimate
 from taualpha.optics.quick.verdict import Thresholds
 from taualpha.settings.model import Settings
+from taualpha.times import day_of
 from taualpha.usecases.monitoring.assessment import Summary
 
 CollectorState = Literal[  # worst first
@@ -42,8 +43,9 @@ def collector_status(summary: Summary, settings: Settings, now_s: int) -> Collec
     loss = None if ratio is None else Estimate(1 - ratio.value, ratio.u)
     limit = settings.site.cleaning_loss if settings.site else Thresholds().cleaning
     due = _is_due(summary, loss, limit)
-    today = datetime.datetime.fromtimestamp(now_s, settings.zone).date()
-    urgent, doubt = _urgent(summary, loss, due, limit), _doubtful(summary, loss, now_s)
+    today = day_of(now_s, settings.zone)
+    urgent = _urgent(summary, loss, due, limit)
+    doubt = _doubtful(summary, loss, today, settings.zone)
     state, reason = urgent or doubt or _calm(summary, loss, today)
     if urgent and doubt:
         reason = f"{reason} {doubt[1]}"
@@ -98,14 +100,14 @@ def _urgent(
 
 
 def _doubtful(
-    summary: Summary, loss: Estimate | None, now_s: int
+    summary: Summary, loss: Estimate | None, today: datetime.date, zone: datetime.tzinfo
 ) -> tuple[CollectorState, str] | None:
     if summary.last_reading_s is None and (summary.rejected or summary.tau_alpha_n):
         return "no_data", "No reading so far can tell the loss to dust."
     if summary.last_reading_s is None:
         return "no_data", "It has not been measured yet."
     limit_days = VISIT_OUT_OF_DATE_DAYS if summary.source == "visits" else STATION_OUT_OF_DATE_DAYS
-    if (days := (now_s - summary.last_reading_s) // 86_400) > limit_days:
+    if (days := (today - day_of(summary.last_reading_s, zone)).days) > limit_days:
         return "out_of_date", f"Its last usable reading is {days} days old."
     if loss is None:
         return "no_data", "There are too few readings yet to tell the loss to dust."
