@@ -35,13 +35,15 @@ def allow_for_unseen_cycles(
     if cycle is None:
         return track
     doubt = cycle.mean_depth * dust_factor
+    rate_doubt, monthly = 2 * doubt / cycle.days, track.monthly_rates
     return replace(
         track,
+        monthly_rates=monthly.assign(u=np.hypot(monthly["u"], rate_doubt)),
         daily=track.daily.assign(u=np.hypot(track.daily["u"], doubt)),
         soiling_ratio_now=_widened(track.soiling_ratio_now, doubt),
         mean_soiling_ratio=_widened(track.mean_soiling_ratio, doubt),
-        soiling_rate_per_day=_widened(track.soiling_rate_per_day, 2 * doubt / cycle.days),
-        soiling_rate_now=_widened(track.soiling_rate_now, 2 * doubt / cycle.days),
+        soiling_rate_per_day=_widened(track.soiling_rate_per_day, rate_doubt),
+        soiling_rate_now=_widened(track.soiling_rate_now, rate_doubt),
         warnings=(cycle.warning, *track.warnings),
     )
 

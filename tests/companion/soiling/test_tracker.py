@@ -225,6 +225,8 @@ def test_cycles_of_dirt_between_monthly_readings_do_not_pass_for_a_clean_site():
     track = track_soiling(pd.Series(0.8 * ratio * noise, times))
     assert holds(track.mean_soiling_ratio, 1 - 0.002 * 22)
     assert holds(track.soiling_rate_per_day, 0.002)
+    monthly = track.monthly_rates
+    assert (monthly["rate_per_day"] + 1.96 * monthly["u"] > 0.002).all()
     assert "not noise" in track.warnings[0]
 
 
@@ -255,3 +257,5 @@ def test_a_weekly_round_that_hides_in_the_noise_is_told_and_allowed_for():
     assert "every 7 days" in track.warnings[0]
     assert holds(track.mean_soiling_ratio, ratio.mean())
     assert holds(track.soiling_rate_per_day, 0.002)
+    monthly = track.monthly_rates
+    assert (monthly["rate_per_day"] + 1.96 * monthly["u"] > 0.002).all()
