@@ -10,8 +10,9 @@ import pandas as pd
 
 from taualpha.errors import InputError
 from taualpha.estimate import Estimate
+from taualpha.optics.spectrum import Floats
 from taualpha.soiling.results import SoilingTrack
-from taualpha.soiling.timeline import YEAR_DAYS, Floats
+from taualpha.soiling.timeline import YEAR_DAYS
 
 YEAR = 365
 PLAN_DAYS = 3 * YEAR  # far enough that the plan's end does not sway its first year

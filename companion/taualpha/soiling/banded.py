@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import lapack
 
-from taualpha.soiling.timeline import Floats
+from taualpha.optics.spectrum import Floats
 
 WIDTH = 3
 Terms = Mapping[int, Floats | float]  # factors by state; `state - WIDTH` is the moment before's

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from taualpha.soiling.timeline import YEAR_DAYS, Flags, Floats, Ints, Timeline
+from taualpha.optics.spectrum import Floats
+from taualpha.soiling.timeline import YEAR_DAYS, Flags, Ints, Timeline
 
 # Each event keeps a share of the dirt, give or take a spread, and adds some, give or take a spread.
 # Dirt is -ln(soiling ratio).
@@ -18,7 +19,7 @@ KEPT, KEPT_SPREAD, ADDED, ADDED_SPREAD = np.array(
         (1.0, 0.0, 0.3, 0.25),  # mud or snow
     ]
 ).T
-NOTHING, LIGHT, HALF, FULL, STORM = 0, 1, 2, 4, 5
+NOTHING, LIGHT, HALF, _STRONG, FULL, STORM = range(6)
 KINDS = len(KEPT)
 PARTIAL = slice(LIGHT, FULL)
 

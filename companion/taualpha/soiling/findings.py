@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from taualpha.estimate import COVERAGE_FACTOR_95, Estimate
+from taualpha.optics.spectrum import Floats
 from taualpha.soiling import events as kinds
 from taualpha.soiling.results import Cleaning, Storm
-from taualpha.soiling.timeline import Flags, Floats, Ints, Timeline
+from taualpha.soiling.timeline import Flags, Ints, Timeline
 
 LEAST_RECOVERY = 0.005  # a smaller one is listed only where the readings are this precise:
 LEAST_RECOVERY_IN_NOISES = 5.0

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import maximum_filter1d, median_filter
 
+from taualpha.optics.spectrum import Floats
 from taualpha.soiling import events as kinds
 from taualpha.soiling.model import DUSTINESS, Scales
-from taualpha.soiling.timeline import Floats, Ints, Timeline
+from taualpha.soiling.timeline import Ints, Timeline
 
 LEAST_NOISE = 1e-4
 USUAL_NOISE = 0.003

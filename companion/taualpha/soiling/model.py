@@ -11,9 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from taualpha.optics.spectrum import Floats
 from taualpha.soiling import events as kinds
 from taualpha.soiling.banded import WIDTH, Equations, Terms
-from taualpha.soiling.timeline import YEAR_DAYS, Floats, Ints, Timeline
+from taualpha.soiling.timeline import YEAR_DAYS, Ints, Timeline
 
 LINGER, DIRT, RATE = range(WIDTH)
 LEVEL, AGEING, MEAN_RATE = range(3)

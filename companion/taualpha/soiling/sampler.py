@@ -11,6 +11,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 from scipy.special import log_ndtr
 
+from taualpha.optics.spectrum import Floats
 from taualpha.soiling import events as kinds
 from taualpha.soiling.banded import (
     WIDTH,
@@ -32,7 +33,7 @@ from taualpha.soiling.model import (
     Model,
     Scales,
 )
-from taualpha.soiling.timeline import Flags, Floats, Ints
+from taualpha.soiling.timeline import Flags, Ints
 
 SEED = 0  # the same record always gives the same result
 SETTLING_SWEEPS = 15  # events are placed before the lingering error may compete with them

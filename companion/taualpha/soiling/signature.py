@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from taualpha.errors import InputError
 from taualpha.estimate import Estimate
+from taualpha.optics.spectrum import Floats
 from taualpha.optics.weighting import solar_spectrum, widths_nm
-from taualpha.soiling.timeline import Floats
 
 BANDS_NM = {
     "ultraviolet": (280.0, 400.0),

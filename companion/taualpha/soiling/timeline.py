@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from taualpha.errors import InputError
+from taualpha.optics.spectrum import Floats
 
-Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 Times = Iterable[datetime.date | pd.Timestamp | str]

@@ -7,6 +7,7 @@ import pandas as pd
 
 from taualpha.errors import InputError
 from taualpha.estimate import Estimate
+from taualpha.optics.spectrum import Floats
 from taualpha.soiling.events import NOTHING
 from taualpha.soiling.findings import (
     Draws,
@@ -20,7 +21,7 @@ from taualpha.soiling.hidden_steps import find_hidden_steps
 from taualpha.soiling.model import AGEING, LEVEL, SEASON, STEPS, USUAL_AGEING, USUAL_SEASON, Model
 from taualpha.soiling.results import SoilingTrack, Step
 from taualpha.soiling.sampler import SEED, History, draw_histories
-from taualpha.soiling.timeline import YEAR_DAYS, Floats, Ints, Timeline, Times, build_timeline
+from taualpha.soiling.timeline import YEAR_DAYS, Ints, Timeline, Times, build_timeline
 from taualpha.soiling.unseen_cycles import allow_for_unseen_cycles
 from taualpha.times import show_date
 
